@@ -1,0 +1,75 @@
+"""The array types used throughout, and the standard normal on them."""
+
+from collections.abc import Iterator, Mapping
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Columns: TypeAlias = Mapping[str, Array]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+LARGEST_SCORE = 37.0
+"""Beyond this normal score a tail probability underflows."""
+
+
+def floats(values: ArrayLike) -> Array:
+    """`values` as an array of floats."""
+    return np.asarray(values, dtype=np.float64)
+
+
+def frozen(values: ArrayLike) -> Array:
+    """A read-only copy of `values`, for the field of an immutable object."""
+    copy = np.array(values, dtype=np.float64)
+    copy.flags.writeable = False
+    return copy
+
+
+def chunks(count: int, size: int) -> Iterator[slice]:
+    """Slices that cover `count` rows, `size` at a time, to keep memory flat."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def normal_cdf(score: ArrayLike) -> Array:
+    """Φ(score)."""
+    return floats(special.ndtr(score))
+
+
+def normal_quantile(probability: ArrayLike) -> Array:
+    """Φ⁻¹(probability)."""
+    return floats(special.ndtri(probability))
+
+
+def normal_log_pdf(score: ArrayLike) -> Array:
+    """ln φ(score)."""
+    return floats(-0.5 * (np.square(score) + np.log(2 * np.pi)))
+
+
+def normal_score(below: ArrayLike, above: ArrayLike) -> Array:
+    """The score with probabilities `below` and `above` it, accurate in both tails."""
+    smaller = normal_quantile(np.minimum(below, above))
+    return np.where(floats(below) < floats(above), smaller, -smaller)
+
+
+def truncated_normal(score: Array, low: ArrayLike, high: ArrayLike) -> tuple[Array, Array]:
+    """Map standard normal scores, in order, onto the standard normal within [low, high].
+
+    Returns the mapped scores and the logarithm of the interval's probability.
+    """
+    low, high = (np.clip(end, -1e3, 1e3) for end in (floats(low), floats(high)))
+    side = np.where(low + high > 0, -1.0, 1.0)  # work in the lower tail, where Φ is accurate
+    near, far = np.maximum(side * low, side * high), np.minimum(side * low, side * high)
+    log_near, log_far = special.log_ndtr(near), special.log_ndtr(far)
+    share = np.exp(log_far - log_near)
+    with np.errstate(divide="ignore"):
+        log_mass = np.where(high > low, log_near + np.log1p(-share), -np.inf)
+        log_below = log_near + np.log1p(-(1 - share) * normal_cdf(-side * score))
+        exact = log_near + np.logaddexp(
+            special.log_ndtr(side * score), log_far - log_near + special.log_ndtr(-side * score)
+        )
+    mapped = special.ndtri_exp(np.where(side * score > 0, log_below, exact))
+    return side * np.clip(mapped, far, near), log_mass

@@ -1,0 +1,54 @@
+"""Fixtures that several folders of tests share."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("MPLBACKEND", "agg")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Published tables and small files of our own."""
+    return ROOT / "tests" / "data"
+
+
+@pytest.fixture(scope="session")
+def public():
+    """Third-party files, which are read in place and never committed."""
+    folder = Path(os.environ.get("BNBRIDGE_PUBLIC_DATA", ROOT.parent / "shared/data/public"))
+    if not folder.is_dir():
+        pytest.skip("the public data are absent; set BNBRIDGE_PUBLIC_DATA to their folder")
+    return folder
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run ``bnbridge`` in an empty folder; gives (status, stdout, stderr)."""
+    from bnbridge.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return (stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"Nothing may skip in CI: {report.longrepr}"
+    return report
