@@ -1,0 +1,77 @@
+"""Evidence checked against a network: its levels in numbers, its possibility, its novelty."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bnbridge.arrays import floats
+from bnbridge.errors import EvidenceError, ImpossibleEvidenceError, require_known
+from bnbridge.network.evidence import Finding, Statement, combine, describe
+from bnbridge.network.nodes import RandomNode
+
+if TYPE_CHECKING:
+    from bnbridge.network.network import Network
+
+
+def resolve(network: "Network", evidence: Mapping[str, Sequence[Statement]]) -> dict[str, Finding]:
+    """One finding for each node with evidence, in the network's order."""
+    require_known("node", evidence, network.nodes)
+    findings = {}
+    for name, node in network.nodes.items():
+        if said := evidence.get(name):
+            findings[name] = combine(name, said, partial(_level, network, name))
+            if isinstance(node, RandomNode):
+                _require_possible(node, findings[name], " and ".join(describe({name: said})))
+    return findings
+
+
+def _level(network: "Network", name: str, percent: float) -> float:
+    node = network.nodes[name]
+    if 0 < percent < 100:
+        return float(network.posterior.quantile(name, floats([percent / 100]))[0])
+    support = node.support if isinstance(node, RandomNode) else (-np.inf, np.inf)
+    end = float(np.clip(network.ranges.get(name, support)[percent == 100], *support))
+    if not np.isfinite(end):
+        raise EvidenceError(
+            f"{name!r} has no {'maximum' if percent else 'minimum'}: it is unbounded and was not "
+            f"fitted to runs. Use a percentile such as p{99.9 if percent else 0.1}."
+        )
+    return end
+
+
+def _require_possible(node: RandomNode, finding: Finding, said: str) -> None:
+    least, most = node.support
+    if finding.high < least or finding.low > most:
+        raise ImpossibleEvidenceError(
+            f"{said} is impossible: in this network {node.name!r} lies from {least:.6g} to "
+            f"{most:.6g}. Check the units, or fit runs that reach that far."
+        )
+    if node.margin.discrete and finding.is_bounded:
+        start = node.margin.score_range(floats([finding.low]))[0]
+        end = node.margin.score_range(floats([finding.high]))[1]
+        if end[0] <= start[0]:
+            near = node.margin.value(start + floats([-1e-9, 1e-9]))
+            raise ImpossibleEvidenceError(
+                f"{said} is impossible: {node.name!r} is discrete, and its nearest values are "
+                f"{near[0]:.10g} and {near[1]:.10g}. Give one of them, or a continuous margin."
+            )
+
+
+def beyond_data(network: "Network", findings: Mapping[str, Finding]) -> tuple[str, ...]:
+    """A sentence for each finding that no fitted run comes near."""
+    sentences = []
+    for name, finding in findings.items():
+        if name not in network.ranges:
+            continue
+        least, most = network.ranges[name]
+        low, high = finding.low, finding.high
+        if reading := finding.reading:
+            low, high = reading.value - reading.sd, reading.value + reading.sd
+        if high < least or low > most:
+            sentences.append(
+                f"The evidence on {name!r} lies beyond the runs, which go from {least:.6g} to "
+                f"{most:.6g}. The answer is an extrapolation."
+            )
+    return tuple(sentences)

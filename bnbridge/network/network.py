@@ -1,0 +1,225 @@
+"""The network: an immutable set of nodes, and the ways to make one network from another."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from types import MappingProxyType
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, Columns, floats
+from bnbridge.errors import NetworkError, require_known
+from bnbridge.network.elicitation import nodes_from_rank_correlations
+from bnbridge.network.evidence import Statement
+from bnbridge.network.formula import Formula
+from bnbridge.network.gaussian import GaussianCore
+from bnbridge.network.graph import parent_lists
+from bnbridge.network.margins import as_margin
+from bnbridge.network.nodes import Derived, Function, Node, Root, rank_from_pearson
+from bnbridge.network.prediction import predict
+from bnbridge.network.queries import Queries
+
+Definition = str | Function | Callable[[pd.DataFrame], Any]
+
+
+class Network(Queries):
+    """A Bayesian network of continuous and discrete variables.
+
+    Make one with `fit`, `Network.from_rank_correlations` or `load`. `labels` says what each node
+    is and in what unit, as in ``"axial force [kN]"``; `runs` are the rows that were fitted, and
+    `basis` is what one row, and so a probability, is per.
+    """
+
+    def __init__(
+        self,
+        nodes: Iterable[Node],
+        *,
+        labels: Mapping[str, str] | None = None,
+        runs: pd.DataFrame | None = None,
+        basis: str | None = None,
+    ) -> None:
+        nodes = list(nodes)
+        by_name = {node.name: node for node in nodes}
+        if not nodes or len(by_name) < len(nodes):
+            raise NetworkError("A network needs at least one node, each with a name of its own.")
+        order = parent_lists(by_name, {node.name: node.inputs for node in nodes})
+        require_known("node", labels or {}, by_name)
+        self._nodes = {name: by_name[name] for name in order}
+        self._labels = {name: (labels or {}).get(name, name) for name in order}
+        self._runs = None if runs is None else runs.copy()
+        self._basis = basis
+
+    @classmethod
+    def from_rank_correlations(
+        cls,
+        margins: Mapping[str, object],
+        parents: Mapping[str, Sequence[str]] | None = None,
+        correlations: Mapping[str, Sequence[float]] | None = None,
+        *,
+        labels: Mapping[str, str] | None = None,
+    ) -> "Network":
+        """A Gaussian-copula network, as an expert builds one.
+
+        ``correlations[child][k]`` is the rank correlation of the child with its k-th parent, given
+        the parents before that one. A margin is a frozen scipy distribution, a constant, or a
+        dict of probabilities by value.
+        """
+        nodes = nodes_from_rank_correlations(margins, parents or {}, correlations or {})
+        return cls(nodes, labels=labels)
+
+    @property
+    def network(self) -> "Network":
+        return self
+
+    @property
+    def evidence(self) -> Mapping[str, tuple[Statement, ...]]:
+        return MappingProxyType({})
+
+    @property
+    def nodes(self) -> Mapping[str, Node]:
+        """The nodes by name, parents first."""
+        return MappingProxyType(self._nodes)
+
+    @property
+    def parents(self) -> dict[str, tuple[str, ...]]:
+        """Each node's parents, in order."""
+        return {name: node.inputs for name, node in self._nodes.items()}
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        """What each node is, with its unit; its name where nothing more was said."""
+        return MappingProxyType(self._labels)
+
+    @property
+    def runs(self) -> pd.DataFrame | None:
+        """The rows that it was fitted to, if it was."""
+        return None if self._runs is None else self._runs.copy()
+
+    @property
+    def basis(self) -> str | None:
+        """What a probability from it is per, such as "year", if that was stated."""
+        return self._basis
+
+    @property
+    def graph(self) -> nx.DiGraph:
+        """The arcs. Each node has the attributes ``kind`` and ``label``."""
+        graph = nx.DiGraph()
+        for name, node in self._nodes.items():
+            graph.add_node(name, kind=node.kind, label=self._labels[name])
+            graph.add_edges_from((parent, name) for parent in node.inputs)
+        return graph
+
+    @cached_property
+    def ranges(self) -> Mapping[str, tuple[float, float]]:
+        """The smallest and largest value of each node in the runs."""
+        if self._runs is None:
+            return {}
+        columns = {name: floats(column) for name, column in self._runs.items()}
+        for name, node in self._nodes.items():
+            if isinstance(node, Derived) and set(node.inputs) <= set(columns):
+                columns[name] = node.compute(columns, len(self._runs))
+        return {name: (float(each.min()), float(each.max())) for name, each in columns.items()}
+
+    def rank_correlation(self) -> pd.DataFrame:
+        """The rank correlation of every pair: exact among Gaussian nodes, otherwise sampled."""
+        names, core = list(self._nodes), GaussianCore(self._nodes.values())
+        if len(core.index) == len(names):
+            matrix = pd.DataFrame(np.eye(len(names)), names, names)
+        else:
+            matrix = pd.DataFrame(dict(self.posterior.columns)).rank().corr().fillna(0)
+        exact = list(core.index)
+        matrix.loc[exact, exact] = rank_from_pearson(core.correlation(exact))
+        return matrix.mask(np.eye(len(names), dtype=bool), 1.0)
+
+    def predict(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The mean of every other node, given each row of values in turn."""
+        return predict(self, rows)
+
+    def define(
+        self, definitions: Mapping[str, Definition] | None = None, /, **more: Definition
+    ) -> "Network":
+        """A network with nodes that are exact functions of others, added or put in place.
+
+        Each is a formula such as ``"W1 + W2"``, a section's `limit_state`, or a Python function
+        of a DataFrame (which cannot be saved).
+        """
+        nodes = dict(self._nodes)
+        for name, definition in {**(definitions or {}), **more}.items():
+            function = as_function(definition, [each for each in nodes if each != name], name)
+            nodes[name] = Derived(name, function, nodes[name].scale if name in nodes else None)
+        network = self.replace(nodes=nodes.values())
+        network.sample(64, rng=0)  # a formula without a value is refused now, not on first use
+        return network
+
+    def intervene(self, distributions: Mapping[str, object]) -> "Network":
+        """A network in which these nodes are set from outside, each to a distribution or a number.
+
+        Their own parents no longer act on them; their children respond to their values as before.
+        """
+        require_known("node", distributions, self._nodes)
+        roots = {
+            name: Root(name, as_margin(given, name), self._nodes[name].scale)
+            for name, given in distributions.items()
+        }
+        return self.replace(nodes=(self._nodes | roots).values())
+
+    def replace(
+        self,
+        *,
+        nodes: Iterable[Node] | None = None,
+        labels: Mapping[str, str] | None = None,
+        basis: str | None = None,
+    ) -> "Network":
+        """A copy with other nodes, further labels or another basis."""
+        nodes = list(self._nodes.values() if nodes is None else nodes)
+        kept = {node.name: self._labels[node.name] for node in nodes if node.name in self._labels}
+        runs = None if self._runs is None else self._runs.filter(items=list(kept))
+        return Network(
+            nodes, labels=kept | {**(labels or {})}, runs=runs, basis=basis or self.basis
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        build = partial(Network, labels=self._labels, runs=self._runs, basis=self._basis)
+        return build, (list(self._nodes.values()),)
+
+    def __repr__(self) -> str:
+        arcs = sum(len(node.inputs) for node in self._nodes.values())
+        return f"Network of {len(self._nodes)} nodes and {arcs} arcs"
+
+
+@dataclass(frozen=True)
+class TableFunction:
+    """A user's Python function of a DataFrame, as a derived node's function."""
+
+    function: Callable[[pd.DataFrame], Any]
+    inputs: tuple[str, ...]
+
+    def __call__(self, columns: Columns) -> Array:
+        arrays = np.broadcast_arrays(*(np.atleast_1d(columns[name]) for name in self.inputs))
+        table = pd.DataFrame(dict(zip(self.inputs, arrays, strict=True)))
+        values = np.asarray(self.function(table))
+        if values.dtype == bool or values.shape not in ((), (len(table),)):
+            raise NetworkError(
+                f"A function of the nodes must return one number for each row, not {values.dtype} "
+                f"of shape {values.shape}. Return a margin that is <= 0 on failure."
+            )
+        return floats(values)
+
+
+def as_function(definition: Definition, known: Sequence[str], name: str) -> Function:
+    """The function that `definition` stands for, among the nodes in `known`."""
+    if isinstance(definition, str):
+        formula = Formula(definition)
+        if name in formula.inputs:
+            raise NetworkError(f"{name!r} is defined in terms of itself. Give it a new name.")
+        formula.require_inputs(known)
+        return formula
+    if isinstance(definition, Function):
+        require_known("node", definition.inputs, known)
+        return definition
+    if callable(definition):
+        return TableFunction(definition, tuple(known))
+    raise NetworkError(f"Define {name!r} by a formula or a function, not by {definition!r}.")

@@ -1,0 +1,103 @@
+"""The distribution of each node under evidence: in closed form where there is one, else sampled."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from bnbridge.arrays import Array, Columns, floats, normal_cdf, normal_quantile
+from bnbridge.network.evidence import Finding
+from bnbridge.network.gaussian import expected_values
+from bnbridge.network.margins import Margin
+from bnbridge.network.nodes import Node, RandomNode
+from bnbridge.network.particles import Particles, draw_particles
+from bnbridge.network.space import Space
+
+SUMMARY_SIZE = 2**14
+"""Points behind a sampled summary. Their seed is fixed, so a summary repeats exactly."""
+
+
+class Posterior:
+    """Answers about the nodes in `keep` (by default all), one node at a time."""
+
+    def __init__(
+        self,
+        nodes: Mapping[str, Node],
+        findings: Mapping[str, Finding],
+        keep: Iterable[str] | None = None,
+        size: int = SUMMARY_SIZE,
+    ) -> None:
+        self.space = Space(nodes, findings, keep)
+        self._size = size
+
+    @cached_property
+    def particles(self) -> Particles:
+        """The weighted points behind the sampled answers."""
+        return draw_particles(self.space, self._size, np.random.default_rng(0))
+
+    @cached_property
+    def columns(self) -> Columns:
+        """Each node's values at the particles. Those of no weight borrow the heaviest one's."""
+        weights, points = self.particles.weights, self.particles.points
+        rows = np.where(weights > 1e-30, np.arange(len(weights)), weights.argmax())
+        return self.space.evaluate(points[rows]).values
+
+    def is_exact(self, name: str) -> bool:
+        """Whether the answers about `name` come from a closed form."""
+        return self._known(name) is not None or self._closed_form(name) is not None
+
+    def mean(self, name: str) -> float:
+        if (value := self._known(name)) is not None:
+            return value
+        if form := self._closed_form(name):
+            margin, mean, spread = form
+            return float(expected_values(margin, floats([mean]), spread)[0])
+        return self._average(self.columns[name])
+
+    def std(self, name: str) -> float:
+        if self._known(name) is not None:
+            return 0.0
+        centre = self.mean(name)
+        if form := self._closed_form(name):
+            margin, mean, spread = form
+            return float(np.sqrt(expected_values(margin, floats([mean]), spread, centre)[0]))
+        return float(np.sqrt(self._average((self.columns[name] - centre) ** 2)))
+
+    def quantile(self, name: str, levels: Array) -> Array:
+        if (value := self._known(name)) is not None:
+            return np.full(len(levels), value)
+        if form := self._closed_form(name):
+            margin, mean, spread = form
+            return margin.value(mean + spread * normal_quantile(levels))
+        values, cumulative = self._sorted(name)
+        return values[np.minimum(np.searchsorted(cumulative, levels), len(values) - 1)]
+
+    def cdf(self, name: str, values: Array) -> Array:
+        if (value := self._known(name)) is not None:
+            return floats(values >= value)
+        if form := self._closed_form(name):
+            margin, mean, spread = form
+            return normal_cdf((margin.score_range(values)[1] - mean) / spread)
+        ordered, cumulative = self._sorted(name)
+        return floats(np.r_[0, cumulative][np.searchsorted(ordered, values, side="right")])
+
+    def standard_error(self, name: str) -> float:
+        """The sampling error of the mean."""
+        return 0.0 if self.is_exact(name) else self.particles.standard_error(self.columns[name])
+
+    def _average(self, values: Array) -> float:
+        if np.all(values == values[0]):
+            return float(values[0])
+        return float(np.sum(self.particles.weights * values))
+
+    def _sorted(self, name: str) -> tuple[Array, Array]:
+        order = np.argsort(self.columns[name])
+        return self.columns[name][order], np.minimum(np.cumsum(self.particles.weights[order]), 1)
+
+    def _known(self, name: str) -> float | None:
+        finding = self.space.findings.get(name)
+        return finding.low if finding and finding.is_point else None
+
+    def _closed_form(self, name: str) -> tuple[Margin, float, float] | None:
+        node, score = self.space.nodes[name], self.space.normal_score(name)
+        return (node.margin, *score) if score and isinstance(node, RandomNode) else None

@@ -1,0 +1,300 @@
+"""A network under evidence, as a weighted map from independent standard normals.
+
+Evidence is built into the map wherever that can be done exactly, and the rest becomes a weight and
+a violation. The answer to any question is then an average over points v with density proportional
+to φ(v) · weight(v), among those whose violation is zero.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+
+from bnbridge.arrays import LARGEST_SCORE, Array, Columns, floats, normal_log_pdf
+from bnbridge.errors import ImpossibleEvidenceError
+from bnbridge.network import steps
+from bnbridge.network.evidence import Finding
+from bnbridge.network.gaussian import GaussianCore
+from bnbridge.network.margins import Parametric
+from bnbridge.network.nodes import Derived, Law, Node, NormalLink, RandomNode, State
+
+
+@dataclass(frozen=True)
+class Draw:
+    """The nodes' values at some points of a `Space`."""
+
+    values: Columns
+    log_weight: Array
+    violation: Array
+    """How far each row is from meeting the evidence; zero where it does."""
+
+    @property
+    def log_likelihood(self) -> Array:
+        """The log weight, or −∞ where the evidence is not met."""
+        return np.where(self.violation > 0, -np.inf, self.log_weight)
+
+
+class Space:
+    """The map for the nodes in `keep` (by default all) and whatever they and the evidence need.
+
+    Coordinate i is the innovation of node ``names[i]``. Only the first `informed` coordinates
+    affect the weight and the violation.
+    """
+
+    def __init__(
+        self,
+        nodes: Mapping[str, Node],
+        findings: Mapping[str, Finding],
+        keep: Iterable[str] | None = None,
+    ) -> None:
+        graph = nx.DiGraph((parent, name) for name in nodes for parent in nodes[name].inputs)
+        graph.add_nodes_from(nodes)
+        needed = _with_ancestors(graph, [*(nodes if keep is None else keep), *findings])
+        self.nodes = {name: node for name, node in nodes.items() if name in needed}
+        self.findings = dict(findings)
+        self._core = GaussianCore(self.nodes.values())
+        self._seen = {name: seen for name in findings if (seen := self._exact_reading(name))}
+        self._fixed = self._fixed_nodes()
+        self._scales: dict[str, float] = {}
+        self._pivots: dict[str, str] = {}
+
+        # The core's nodes may be drawn in any order, so it has no arcs here.
+        self._graph = graph.subgraph(needed).copy()
+        self._graph.remove_edges_from([arc for arc in graph.edges if arc[1] in self._core])
+        self._plan_derived_evidence()
+        self._order, self._informed_steps = self._ordered()
+        self.names = tuple(filter(self._is_coordinate, self._order))
+        self.informed = sum(map(self._is_coordinate, self._order[: self._informed_steps]))
+        self._condition_core()
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates."""
+        return len(self.names)
+
+    @cached_property
+    def weighted(self) -> bool:
+        """False if every point weighs the same, so that the map alone gives exact draws."""
+        for name, finding in self.findings.items():
+            if name in self._seen or (name in self._fixed and name in self._scales):
+                continue
+            if finding.reading or name in self._scales or name in self._pivots:
+                return True
+            if name in self._core:
+                row = self._core_rows[name]
+                if np.any(np.abs(self._update.factor[row, :row]) > 1e-12):
+                    return True
+            elif not self._fixed.issuperset(self.nodes[name].inputs):
+                return True
+        return False
+
+    def normal_score(self, name: str) -> tuple[float, float] | None:
+        """The mean and sd of a node's score, if the evidence leaves it exactly normal."""
+        if name not in self._core_rows or len(self._seen) < len(self.findings):
+            return None
+        row = self._core_rows[name]
+        return float(self._means[row]), float(self._update.spread[row])
+
+    def evaluate(self, points: Array) -> Draw:
+        """Every node's value at `points`, which has a column for each coordinate."""
+        return self._run(points, self._order)
+
+    def weigh(self, points: Array) -> Draw:
+        """The weight and the violation alone, from the first `informed` coordinates."""
+        return self._run(points, self._order[: self._informed_steps])
+
+    def _run(self, points: Array, order: list[str]) -> Draw:
+        size = len(points)
+        state = State(self.nodes, size)
+        normals = dict(zip(self.names, np.ascontiguousarray(points.T), strict=False))
+        innovations = np.empty((len(self._core_rows), size))
+        log_weight, violation = np.full(size, self._log_constant), np.zeros(size)
+        for name in order:
+            node, finding = self.nodes[name], self.findings.get(name)
+            if isinstance(node, Derived):
+                if finding is None:
+                    continue
+                values = state[name]
+            elif name in self._seen and name in self._fixed:
+                values = floats([self.findings[name].low])
+                state.drawn[name] = np.full(size, self._seen[name][0])
+            else:
+                assert isinstance(node, RandomNode)
+                law = self._core_law(node, innovations) if name in self._core else node.given(state)
+                step = self._step(name, law, normals.get(name), state)
+                log_weight += step.log_weight
+                violation += step.violation
+                state.drawn[name] = np.broadcast_to(law.link.score(step.innovation), size)
+                values = law.margin.value(state.drawn[name])
+                if name in self._core:
+                    innovations[self._core_rows[name]] = step.innovation
+            if finding and (name in self._scales or name in self._pivots):
+                if name not in self._pivots.values():
+                    distance = steps.outside(values, finding)
+                    scaled = distance / self._scales.get(name, 1)
+                    violation += np.where(distance > 0, np.maximum(scaled, 1e-300), 0)
+                else:
+                    values = floats([finding.low])
+            elif finding:
+                values = np.clip(values, finding.low, finding.high)  # only rounding is lost
+            if finding and finding.reading and name not in self._seen:
+                value, sd = finding.reading.value, finding.reading.sd
+                log_weight += normal_log_pdf((values - value) / sd) - np.log(sd)
+            state.known[name] = np.broadcast_to(values, size)
+        return Draw(state, log_weight, violation)
+
+    def _step(self, name: str, law: Law, normal: Array | None, state: State) -> steps.Step:
+        finding = self.findings.get(name)
+        if normal is None:
+            return steps.clamp(law, self.findings[name].low)
+        if target := self._pivots.get(name):
+            others = {each: state[each] for each in self._sources(target) if each != name}
+
+            def excess(innovation: Array) -> Array:
+                columns = {**others, name: law.value(innovation)}
+                return self._through_formulas(target, columns) - self.findings[target].low
+
+            return steps.solve(excess, normal, self._scales[target])
+        if finding and finding.is_bounded:
+            return steps.truncate(law, normal, finding)
+        return steps.Step(normal)
+
+    def _through_formulas(self, name: str, columns: dict[str, Array]) -> Array:
+        node = self.nodes[name]
+        if name not in columns and isinstance(node, Derived):
+            inputs = {parent: self._through_formulas(parent, columns) for parent in node.inputs}
+            columns[name] = floats(node.function(inputs))
+        return columns[name]
+
+    def _core_law(self, node: RandomNode, innovations: Array) -> Law:
+        row = self._core_rows[node.name]
+        loadings, mean = self._update.factor[row, :row], self._means[row]
+        if np.any(np.abs(loadings) > 1e-14):
+            mean = mean + loadings @ innovations[:row]
+        return Law(NormalLink(mean, self._update.factor[row, row]), node.margin)
+
+    def _is_continuous_value(self, name: str) -> bool:
+        node, finding = self.nodes[name], self.findings.get(name)
+        if finding is None or not finding.is_point or not isinstance(node, RandomNode):
+            return False
+        return not node.has_atom(finding.low)
+
+    def _is_coordinate(self, name: str) -> bool:
+        return isinstance(self.nodes[name], RandomNode) and not self._is_continuous_value(name)
+
+    def _exact_reading(self, name: str) -> tuple[float, float] | None:
+        """The score, and its error variance, of evidence that linear algebra can take in."""
+        node, finding = self.nodes[name], self.findings[name]
+        if name not in self._core or not isinstance(node, RandomNode):
+            return None
+        if self._is_continuous_value(name):
+            return float(node.margin.score(floats([finding.low]))[0]), 0.0
+        match node.margin, finding.reading:
+            case Parametric("norm", (mean, sd)), reading if reading and not finding.is_bounded:
+                return (reading.value - mean) / sd, (reading.sd / sd) ** 2
+        return None
+
+    def _fixed_nodes(self) -> set[str]:
+        fixed: set[str] = set()
+        for name, node in self.nodes.items():
+            computed = isinstance(node, Derived) and fixed.issuperset(node.inputs)
+            if computed or self._is_continuous_value(name):
+                fixed.add(name)
+        return fixed
+
+    def _plan_derived_evidence(self) -> None:
+        """Give each value on a derived node a parent to solve for, or else a narrow band."""
+        targets = [name for name in self.findings if isinstance(self.nodes[name], Derived)]
+        if not targets:
+            return
+        prior = Space(self.nodes, {}, targets)
+        pilot = prior.evaluate(np.random.default_rng(0).standard_normal((512, prior.dimension)))
+        for name in targets:
+            values, finding = pilot.values[name], self.findings[name]
+            finite = values[np.isfinite(values)]
+            self._scales[name] = scale = float(np.std(finite) if len(finite) else 0) or 1.0
+            if not finding.is_point:
+                continue
+            sources = [each for each in self._sources(name) if each not in self._fixed]
+            continuous = [each for each in sources if self._can_pivot(each)]
+            is_atom = np.isclose(values, finding.low, rtol=1e-12, atol=0).sum() > 1
+            exact = is_atom or not continuous
+            if exact or not self._choose_pivot(name, sources, continuous, pilot.values):
+                width = 1e-9 * (abs(finding.low) + scale) if exact else BAND * scale
+                self.findings[name] = Finding(finding.low - width, finding.high + width)
+
+    def _sources(self, name: str) -> list[str]:
+        """The random nodes from which `name` follows by formulas alone."""
+        node = self.nodes[name]
+        if not isinstance(node, Derived):
+            return [name]
+        return list(dict.fromkeys(each for parent in node.inputs for each in self._sources(parent)))
+
+    def _can_pivot(self, name: str) -> bool:
+        node, finding = self.nodes[name], self.findings.get(name, Finding())
+        return isinstance(node, RandomNode) and not (node.margin.discrete or finding.is_point)
+
+    def _choose_pivot(
+        self, target: str, sources: list[str], candidates: list[str], pilot: Columns
+    ) -> bool:
+        """Solve for the source that moves `target` most, of those that can be drawn last."""
+
+        def influence(name: str) -> float:
+            columns = {each: pilot[each] for each in self._sources(target)}
+            columns[name] = columns[name][::-1]
+            change = np.abs(self._through_formulas(target, columns) - pilot[target])
+            node = self.nodes[name]
+            smooth = isinstance(node, RandomNode) and not node.has_atoms
+            return float(np.mean(np.nan_to_num(change, posinf=0))) * (1 if smooth else 0)
+
+        for name in sorted(candidates, key=influence, reverse=True):
+            others = [each for each in self._sources(target) if each != name]
+            last = not any(nx.has_path(self._graph, name, each) for each in others)
+            if last and name not in self._pivots and influence(name) > 0:
+                self._graph.add_edges_from((each, name) for each in others)
+                self._pivots[name] = target
+                return True
+        return False
+
+    def _ordered(self) -> tuple[list[str], int]:
+        """The nodes in drawing order, and how many at its start bear on the weight."""
+        weighing = [name for name in self.findings if name not in self._seen]
+        informed = _with_ancestors(self._graph, weighing)
+        position = {name: index for index, name in enumerate(self.nodes)}
+
+        def priority(name: str) -> tuple[bool, bool, int]:
+            return name not in informed, name not in weighing, position[name]
+
+        return list(nx.lexicographical_topological_sort(self._graph, priority)), len(informed)
+
+    def _condition_core(self) -> None:
+        free = [name for name in self.names if name in self._core]
+        self._core_rows = {name: row for row, name in enumerate(free)}
+        scores, noise = floats(list(self._seen.values())).reshape(-1, 2).T
+        self._update = self._core.given(list(self._seen), noise, free)
+        surprise = self._update.surprise(scores)
+        if np.any(np.abs(surprise) >= LARGEST_SCORE):
+            name = list(self._seen)[int(np.argmax(np.abs(surprise) >= LARGEST_SCORE))]
+            raise ImpossibleEvidenceError(
+                f"The network gives no probability to the evidence on {name!r}, alone or with the "
+                "rest. Check its units, or drop evidence that contradicts it."
+            )
+        self._means = self._update.gain @ surprise
+        spreads = np.diag(self._update.seen)
+        self._log_constant = float(np.sum(normal_log_pdf(surprise) - np.log(spreads)))
+
+
+BAND = 1e-3
+"""A value that cannot be solved for is met to within this share of the node's spread."""
+
+
+def _with_ancestors(graph: nx.DiGraph, names: Iterable[str]) -> set[str]:
+    found = set(names)
+    pending = list(found)
+    while pending:
+        parents = set(graph.predecessors(pending.pop())) - found
+        found |= parents
+        pending += parents
+    return found

@@ -1,0 +1,32 @@
+"""A user's table, checked before anything is fitted to it or predicted from it."""
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, floats
+from bnbridge.errors import InputError
+
+
+def numeric_columns(table: pd.DataFrame) -> dict[str, Array]:
+    """The columns as finite floats. Anything else is refused by name; nothing is dropped."""
+    if len(twice := table.columns[table.columns.duplicated()]):
+        raise InputError(f"The table has two columns named {twice[0]!r}. Rename or drop one.")
+    columns = {}
+    for name, column in table.items():
+        if not isinstance(name, str):
+            raise InputError(f"The column {name!r} has no name. Give each column a name in text.")
+        timed = column.dtype.kind in "mM"
+        numbers = pd.to_numeric(column.astype(str) if timed else column, errors="coerce")
+        if len(text := column[numbers.isna() & column.notna()]):
+            raise InputError(
+                f"The column {name!r} holds text, such as {str(text.iloc[0])[:40]!r} in row "
+                f"{text.index[0]}. Leave the column out, or code its values as numbers."
+            )
+        columns[name] = floats(numbers.to_numpy(dtype=float, na_value=np.nan))
+        if count := np.count_nonzero(bad := ~np.isfinite(columns[name])):
+            raise InputError(
+                f"The column {name!r} is missing or infinite in {count:,} of {len(table):,} rows, "
+                f"first in row {table.index[bad.argmax()]}. Mend or drop those rows, minding that "
+                "a run which gave no result is often a failure."
+            )
+    return columns
