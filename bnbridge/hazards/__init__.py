@@ -1,0 +1,1 @@
+"""Traffic, floods and scour, as plain functions on arrays."""

@@ -1,0 +1,72 @@
+"""From rain to the depth, speed and drag of a river."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnbridge.arrays import Array, floats
+from bnbridge.errors import InputError
+
+GRAVITY = 9.80665
+"""m/s²; also the kN in a tonne-force, and the weight in kN of a cubic metre of water."""
+
+
+def rational_discharge(intensity: ArrayLike, *, area: float, runoff: float) -> Array:
+    """Peak discharge in m³/s from rain intensity in mm/h on a catchment in km²."""
+    return runoff * floats(intensity) * area / 3.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Channel:
+    """A trapezoid: `base` in m, `side_slope` as horizontal to 1 vertical, Manning's `roughness`."""
+
+    base: float
+    side_slope: float
+    roughness: float
+    slope: float
+
+    def __post_init__(self) -> None:
+        if not (min(self.base, self.roughness, self.slope) > 0 and self.side_slope >= 0):
+            raise InputError("A channel needs a positive base, roughness and slope.")
+
+    def area(self, depth: Array) -> Array:
+        """The wetted area in m²."""
+        return (self.base + self.side_slope * depth) * depth
+
+    def perimeter(self, depth: Array) -> Array:
+        """The wetted perimeter in m."""
+        return floats(self.base + 2 * np.hypot(1, self.side_slope) * depth)
+
+    def velocity(self, depth: ArrayLike) -> Array:
+        """The mean velocity of uniform flow in m/s, by Manning."""
+        radius = self.area(floats(depth)) / self.perimeter(floats(depth))
+        return floats(radius ** (2 / 3) * np.sqrt(self.slope) / self.roughness)
+
+    def normal_depth(self, discharge: ArrayLike) -> Array:
+        """The depth in m at which uniform flow carries `discharge` in m³/s."""
+        discharge = floats(discharge)
+        if np.any(discharge < 0):
+            raise InputError("A discharge is negative. Use a distribution that starts at zero.")
+        conveyance = discharge * self.roughness / np.sqrt(self.slope)
+        depth = (conveyance / self.base) ** 0.6
+        for _ in range(32):  # each pass leaves at most 0.4 of the error
+            area = conveyance**0.6 * self.perimeter(depth) ** 0.4
+            depth = 2 * area / (self.base + np.sqrt(self.base**2 + 4 * self.side_slope * area))
+        return floats(depth)
+
+
+def stream_drag(velocity: ArrayLike, *, width: float, coefficient: float = 0.7) -> Array:
+    """Drag in kN per metre of a pier's wetted height: ½ ρ Cd D v², with ρ = 1 t/m³."""
+    return 0.5 * coefficient * width * floats(velocity) ** 2
+
+
+def return_periods(values: ArrayLike) -> Array:
+    """T = (n + 1)/m for each value of a record, m being its rank from the largest."""
+    record = floats(values)
+    return (len(record) + 1) / floats(len(record) - np.searchsorted(np.sort(record), record))
+
+
+def exceedance_chance(return_period: ArrayLike, years: float) -> Array:
+    """The chance of at least one exceedance in `years`: 1 − (1 − 1/T)^N."""
+    return 1 - (1 - 1 / floats(return_period)) ** years

@@ -1,0 +1,80 @@
+"""Trucks as trains of axles, and what they put on a support."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnbridge.arrays import Array, Indices, Mask, floats, frozen
+from bnbridge.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Trucks:
+    """A row for each truck: axle `loads` in kN, and the `spacings` between them in m.
+
+    Trucks with fewer axles than the longest are padded with zeros.
+    """
+
+    loads: Array
+    spacings: Array
+
+    def __post_init__(self) -> None:
+        loads, spacings = (frozen(np.atleast_2d(each)) for each in (self.loads, self.spacings))
+        if spacings.shape != (len(loads), loads.shape[1] - 1):
+            raise InputError(
+                f"There are {loads.shape[1]} axle loads and {spacings.shape[1]} spacings. "
+                "Give one spacing between each pair of axles."
+            )
+        if not all(np.all(np.isfinite(each) & (each >= 0)) for each in (loads, spacings)):
+            raise InputError("Axle loads and spacings must be numbers, and not negative.")
+        object.__setattr__(self, "loads", loads)
+        object.__setattr__(self, "spacings", spacings)
+
+    def __len__(self) -> int:
+        return len(self.loads)
+
+    def __getitem__(self, rows: Indices | Mask | slice) -> "Trucks":
+        return Trucks(self.loads[rows], self.spacings[rows])
+
+    @property
+    def weight(self) -> Array:
+        """Gross weights in kN."""
+        return floats(self.loads.sum(axis=1))
+
+    @property
+    def axles(self) -> Indices:
+        """The number of axles of each truck."""
+        return np.asarray(np.count_nonzero(self.loads, axis=1))
+
+    @property
+    def offsets(self) -> Array:
+        """Each axle's distance behind the first, in m."""
+        return np.pad(np.cumsum(self.spacings, axis=1), ((0, 0), (1, 0)))
+
+    def weighing(self, weight: ArrayLike) -> "Trucks":
+        """The same layouts, scaled to gross weights in kN. One layout serves for many weights."""
+        loads = self.loads * (floats(weight) / self.weight)[:, None]
+        return Trucks(loads, np.broadcast_to(self.spacings, (len(loads), self.spacings.shape[1])))
+
+
+T3_S2_R4 = Trucks(
+    floats([0.083, 0.128, 0.128, 0.113, 0.113, 0.109, 0.109, 0.109, 0.109]),
+    floats([3.5, 1.2, 4.25, 1.2, 3.2, 1.2, 4.25, 1.2]),
+).weighing([66.5 * 9.80665])
+"""The Mexican nine-axle double trailer at its legal weight. Shares and spacings are assumed."""
+
+
+def pier_reactions(
+    trucks: Trucks, position: ArrayLike, spans: tuple[float, float]
+) -> tuple[Array, Array]:
+    """The reactions in kN of the two simple spans that meet on a pier.
+
+    `position` is the first axle's distance from the pier in m, negative on the first span. The
+    other axles follow towards the pier and over it.
+    """
+    front = floats(position)[:, None]
+    axles = front - np.where(front < 0, -1, 1) * trucks.offsets
+    first = np.where(axles < 0, np.maximum(1 + axles / spans[0], 0), 0)
+    second = np.where(axles >= 0, np.maximum(1 - axles / spans[1], 0), 0)
+    return np.sum(trucks.loads * first, axis=1), np.sum(trucks.loads * second, axis=1)
