@@ -1,0 +1,1 @@
+"""Users' tables and records, network files and exports."""

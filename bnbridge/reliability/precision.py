@@ -1,0 +1,30 @@
+"""How precise a counted probability is, and how many runs a given precision takes."""
+
+import math
+
+from scipy import stats
+
+from bnbridge.arrays import normal_quantile
+from bnbridge.errors import InputError
+
+
+def runs_needed(probability: float, *, error: float, confidence: float = 0.95) -> int:
+    """The runs that count `probability` to within ± `error`: z² p (1 − p) / A²."""
+    if not (0 < probability < 1 and 0 < confidence < 1 and error > 0):
+        raise InputError(
+            "The probability and the confidence lie between 0 and 1, the error above 0."
+        )
+    return math.ceil((imprecision(probability, 1, confidence=confidence) / error) ** 2)
+
+
+def imprecision(probability: float, runs: int, *, confidence: float = 0.95) -> float:
+    """The ± error with which `runs` count `probability`."""
+    z = float(normal_quantile((1 + confidence) / 2))
+    return z * math.sqrt(probability * (1 - probability) / runs)
+
+
+def binomial_interval(failures: float, trials: float) -> tuple[float, float]:
+    """The Clopper-Pearson 95 % interval. The counts may be effective ones, and so fractional."""
+    low = stats.beta.ppf(0.025, failures, trials - failures + 1) if failures > 0 else 0
+    high = stats.beta.ppf(0.975, failures + 1, trials - failures) if failures < trials else 1
+    return float(low), float(high)
