@@ -1,0 +1,56 @@
+"""The ``bnbridge`` command: argument parsing and printing only.
+
+Each command imports the library inside its function, so that ``--help`` is quick.
+"""
+
+import importlib
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from bnbridge import __version__
+from bnbridge.cli import commands
+from bnbridge.cli.printing import say
+from bnbridge.errors import BnbridgeError, BnbridgeWarning
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
+app.pretty_exceptions_enable = False
+for _, name, _ in pkgutil.iter_modules(commands.__path__):
+    app.command()(getattr(importlib.import_module(f"{commands.__name__}.{name}"), name))
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        say(f"bnbridge {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Bayesian networks for bridge reliability. Start with: bnbridge run pier-scour"""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. A user's mistake is printed as one line, and the exit status is 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # β on a console that lacks it
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", BnbridgeWarning)
+        warnings.showwarning = lambda message, *_: say(f"Warning: {message}", error=True)
+        try:
+            app(args=arguments, prog_name="bnbridge")
+        except BnbridgeError as error:
+            say(f"Error: {error}", error=True)
+            sys.exit(2)
+        except MemoryError:
+            say("Error: there is not enough memory. Ask for fewer runs or rows.", error=True)
+            sys.exit(2)

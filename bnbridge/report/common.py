@@ -1,0 +1,77 @@
+"""The sections that any study's report can use."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from bnbridge.network import Network
+from bnbridge.report.display import Display
+from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.report.graph import layout, plot_correlations, plot_network
+from bnbridge.studies.study import StudyResult
+
+
+def scenario_section(result: StudyResult, display: Display, headline: Sequence[str]) -> Section:
+    """The means of the `headline` nodes in every scenario, and each scenario's whole table."""
+    table, titles = result.scenarios, result.scenarios.index.unique("scenario")
+    means = display.rows(table["mean"].unstack("scenario").loc[list(headline), titles]).T
+    whole = [Grid(display.rows(table.loc[title]), title, folded=True) for title in titles]
+    return Section(
+        "Scenarios",
+        [
+            Grid(means, "Means from the network. Min and max are the extremes of the runs."),
+            "Every node in each scenario, with the sampling error of its mean:",
+            *whole,
+        ],
+    )
+
+
+def network_section(network: Network, display: Display) -> Section:
+    """The graph with its margins, and the rank correlations."""
+    rows = 1 + max(row for _, row in layout(network).values())
+    graph, (ax,) = panels(height=1.25 * rows)
+    plot_network(network, display=display, ax=ax)
+    matrix, (ax,) = panels(height=min(7.0, 1.5 + 0.3 * len(network.nodes)))
+    plot_correlations(network, ax=ax)
+    nodes = pd.DataFrame(
+        {
+            "what it is": {name: display.label(name) for name in network.nodes},
+            "kind": {name: node.kind for name, node in network.nodes.items()},
+            "parents": {name: ", ".join(parents) for name, parents in network.parents.items()},
+        }
+    )
+    return Section(
+        "The network",
+        [
+            Picture(
+                graph,
+                "Each node with its histogram, mean and standard deviation. An arc is as wide as "
+                "its rank correlation: blue if positive, orange if negative, grey if slight.",
+            ),
+            Picture(matrix, "Rank correlations in per cent; those under 5 are left blank."),
+            Grid(nodes, "The nodes", folded=True),
+        ],
+    )
+
+
+def input_section(result: StudyResult, assumptions: tuple[str, ...]) -> Section:
+    """What the study assumed, and its file's entries as they were given."""
+    entries = pd.Series(dict(_flat(result.study.entries)), name="value").rename_axis("entry")
+    return Section("Assumptions and inputs", [assumptions, Grid(entries.to_frame())])
+
+
+def _flat(entries: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in entries.items():
+        if isinstance(value, dict) and "distribution" not in value:
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, _text(value)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} {_text(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        return ("; " if value and isinstance(value[0], dict) else ", ").join(map(_text, value))
+    return str(value)

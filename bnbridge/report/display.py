@@ -1,0 +1,48 @@
+"""Nodes in the units that a reader asked for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from bnbridge.io.units import conversion, split_label
+
+
+@dataclass(frozen=True)
+class Display:
+    """Each node is shown in the first of `units` that suits its label's unit, or else in that."""
+
+    labels: Mapping[str, str] = field(default_factory=dict)
+    units: Sequence[str] = ()
+
+    def unit(self, name: str) -> tuple[str | None, float]:
+        """The unit that a node is shown in, and what its values are multiplied by."""
+        own = split_label(self.labels.get(name, name))[1]
+        for unit in self.units:
+            if own and (factor := conversion(own, unit)):
+                return unit.replace("*", "·").replace("^2", "²"), factor
+        return own, 1.0
+
+    def values(self, name: str, values: Any) -> Any:
+        """Values of a node, in the unit shown."""
+        return values * self.unit(name)[1]
+
+    def label(self, name: str) -> str:
+        """What a node is, with its unit: for an axis."""
+        return self._with_unit(split_label(self.labels.get(name, name))[0], name)
+
+    def short(self, name: str) -> str:
+        """A node's name with its unit: for a table."""
+        return self._with_unit(split_label(name)[0], name)
+
+    def rows(self, table: pd.DataFrame, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """A table with a row for each node: `columns` (by default all) converted, units named."""
+        shown, factors = table.copy(), [self.unit(name)[1] for name in table.index]
+        for column in table.columns if columns is None else columns:
+            shown[column] = table[column] * factors
+        return shown.rename(index=self.short)
+
+    def _with_unit(self, words: str, name: str) -> str:
+        unit = self.unit(name)[0]
+        return f"{words} [{unit}]" if unit else words

@@ -1,0 +1,48 @@
+"""The look of every plot."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PINK, SKY, GREY, INK = "#cc79a7", "#56b4e9", "#8a8f98", "#1c2430"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY)
+
+
+@contextmanager
+def report_style() -> Iterator[None]:
+    """Matplotlib settings for a report's figures; the user's own are left alone."""
+    with mpl.rc_context(
+        {
+            "axes.formatter.limits": (-3, 6),
+            "axes.formatter.useoffset": False,
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
+            "axes.spines.right": False,
+            "axes.spines.top": False,
+            "axes.titlesize": 9.5,
+            "font.size": 9,
+            "grid.color": "#e6e8eb",
+            "legend.frameon": False,
+            "svg.hashsalt": "bnbridge",
+        }
+    ):
+        yield
+
+
+def plain(text: str) -> str:
+    """`text` as matplotlib must be given it to show it unchanged, and not as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def axes(ax: Axes | None) -> Axes:
+    """`ax`, or the axes of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # chooses a backend, which a report never needs
+
+    return pyplot.subplots(layout="constrained")[1]

@@ -1,0 +1,1 @@
+"""Study files, their runners and the bundled examples."""
