@@ -19,7 +19,7 @@ from bnbridge.errors import BnbridgeError, BnbridgeWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None)
 app.pretty_exceptions_enable = False
-for _, name, _ in pkgutil.iter_modules(commands.__path__):
+for name in [module.name for module in pkgutil.iter_modules(commands.__path__)]:
     app.command()(getattr(importlib.import_module(f"{commands.__name__}.{name}"), name))
 
 

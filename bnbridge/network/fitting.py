@@ -59,7 +59,8 @@ def fit(
         else:
             nodes.append(Root(name, margin))
         core.offer(nodes[-1])
-    return Network(nodes, labels=labels, runs=pd.DataFrame(columns))
+    read = {name: text for name, text in runs.attrs.get("labels", {}).items() if name in columns}
+    return Network(nodes, labels=read | {**(labels or {})}, runs=pd.DataFrame(columns))
 
 
 def _margin(name: str, values: Array, choice: object) -> Margin:

@@ -40,6 +40,7 @@ class Network(Queries):
         labels: Mapping[str, str] | None = None,
         runs: pd.DataFrame | None = None,
         basis: str | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
         nodes = list(nodes)
         by_name = {node.name: node for node in nodes}
@@ -51,6 +52,7 @@ class Network(Queries):
         self._labels = {name: (labels or {}).get(name, name) for name in order}
         self._runs = None if runs is None else runs.copy()
         self._basis = basis
+        self._notes = tuple(notes)
 
     @classmethod
     def from_rank_correlations(
@@ -102,6 +104,11 @@ class Network(Queries):
     def basis(self) -> str | None:
         """What a probability from it is per, such as "year", if that was stated."""
         return self._basis
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What every reader of a probability from it must be told, such as runs that failed."""
+        return self._notes
 
     @property
     def graph(self) -> nx.DiGraph:
@@ -172,18 +179,22 @@ class Network(Queries):
         nodes: Iterable[Node] | None = None,
         labels: Mapping[str, str] | None = None,
         basis: str | None = None,
+        notes: Iterable[str] | None = None,
     ) -> "Network":
-        """A copy with other nodes, further labels or another basis."""
+        """A copy with other nodes, further labels, another basis or other notes."""
         nodes = list(self._nodes.values() if nodes is None else nodes)
         kept = {node.name: self._labels[node.name] for node in nodes if node.name in self._labels}
-        runs = None if self._runs is None else self._runs.filter(items=list(kept))
         return Network(
-            nodes, labels=kept | {**(labels or {})}, runs=runs, basis=basis or self.basis
+            nodes,
+            labels=kept | {**(labels or {})},
+            runs=None if self._runs is None else self._runs.filter(items=list(kept)),
+            basis=basis or self._basis,
+            notes=self._notes if notes is None else notes,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        build = partial(Network, labels=self._labels, runs=self._runs, basis=self._basis)
-        return build, (list(self._nodes.values()),)
+        rest = {"labels": self._labels, "runs": self._runs, "basis": self._basis}
+        return partial(Network, **rest, notes=self._notes), (list(self._nodes.values()),)
 
     def __repr__(self) -> str:
         arcs = sum(len(node.inputs) for node in self._nodes.values())
