@@ -1,7 +1,24 @@
-"""Failure probabilities from a network."""
+"""Failure probabilities from a network; moments, indices and safety factors."""
 
+from bnbridge.reliability.factors import (
+    SafetyFactors,
+    SecondMomentIndex,
+    safety_factors,
+    second_moment_index,
+)
 from bnbridge.reliability.failure import failure_probability
+from bnbridge.reliability.moment_methods import Moments, moments
 from bnbridge.reliability.precision import runs_needed
 from bnbridge.reliability.result import FailureProbability
 
-__all__ = ["FailureProbability", "failure_probability", "runs_needed"]
+__all__ = [
+    "FailureProbability",
+    "Moments",
+    "SafetyFactors",
+    "SecondMomentIndex",
+    "failure_probability",
+    "moments",
+    "runs_needed",
+    "safety_factors",
+    "second_moment_index",
+]

@@ -8,12 +8,27 @@ from bnbridge.arrays import normal_quantile
 from bnbridge.errors import InputError
 
 
-def runs_needed(probability: float, *, error: float, confidence: float = 0.95) -> int:
-    """The runs that count `probability` to within ± `error`: z² p (1 − p) / A²."""
-    if not (0 < probability < 1 and 0 < confidence < 1 and error > 0):
+def runs_needed(
+    probability: float,
+    *,
+    error: float | None = None,
+    cov: float | None = None,
+    confidence: float = 0.95,
+) -> int:
+    """The independent runs that count `probability` to a given precision.
+
+    To within ± `error` it takes z² p (1 − p) / error²; to a coefficient of variation `cov`,
+    (1 − p) / (p cov²).
+    """
+    precision = cov if error is None else error
+    if precision is None or (error is not None and cov is not None):
+        raise InputError("Give the precision as either error or cov.")
+    if not (0 < probability < 1 and 0 < confidence < 1 and precision > 0):
         raise InputError(
-            "The probability and the confidence lie between 0 and 1, the error above 0."
+            "The probability and the confidence lie between 0 and 1, the precision above 0."
         )
+    if error is None:
+        return math.ceil(round((1 - probability) / (probability * precision**2), 6))
     return math.ceil((imprecision(probability, 1, confidence=confidence) / error) ** 2)
 
 

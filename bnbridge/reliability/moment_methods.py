@@ -1,0 +1,223 @@
+"""The mean and standard deviation of a function of independent variables, from few evaluations."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from bnbridge.arrays import Array, Seed, chunks, floats
+from bnbridge.errors import InputError, require_known
+from bnbridge.network.margins import as_margin
+from bnbridge.network.network import Definition, as_function
+from bnbridge.network.nodes import Derived
+
+METHODS = ("first-order", "second-order", "rosenblueth", "hong", "three-point", "monte-carlo")
+_STEP = 1e-3  # of a standard deviation, for derivatives
+_MOST_POINTS = 2**20
+
+Response = Callable[[Array], Array]
+"""The function, at rows of variables that are each in standard deviations from their mean."""
+
+
+@dataclass(frozen=True)
+class Moments:
+    """A mean and a standard deviation. To first order, `shares` splits the variance by input."""
+
+    mean: float
+    sd: float
+    method: str = "given"
+    evaluations: int = 0
+    shares: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.mean) and 0 <= self.sd < np.inf):
+            raise InputError(
+                f"A mean of {self.mean} with a standard deviation of {self.sd} is not usable: "
+                "both must be finite, and the standard deviation not negative."
+            )
+
+    @property
+    def cov(self) -> float:
+        """The coefficient of variation, sd / |mean|."""
+        return self.sd / abs(self.mean) if self.mean else np.inf
+
+    @classmethod
+    def of(cls, given: Any) -> "Moments":
+        """Those of a scipy distribution, a number, a tuple ``(mean, sd)`` or a sample."""
+        if isinstance(given, Moments):
+            return given
+        if hasattr(given, "dist"):
+            return cls(float(given.mean()), float(given.std()))
+        try:
+            values = floats(given)
+        except (TypeError, ValueError):
+            values = floats([])
+        if values.ndim == 0:
+            return cls(float(values), 0.0)
+        if isinstance(given, tuple) and values.shape == (2,):
+            return cls(float(values[0]), float(values[1]))
+        if values.size < 3:
+            raise InputError(
+                f"{given!r} has no moments. Give a scipy distribution, a number, a tuple "
+                "(mean, sd), or a sample of three or more values."
+            )
+        return cls(float(values.mean()), float(values.std(ddof=1)), "sample", values.size)
+
+
+def moments(
+    function: Definition,
+    variables: Mapping[str, Any],
+    *,
+    method: str = "first-order",
+    size: int = 100_000,
+    rng: Seed = None,
+) -> Moments:
+    """The moments of a formula, or of a function of a DataFrame, of independent `variables`.
+
+    A variable is a frozen scipy distribution, a constant, or a normal one given as ``(mean, sd)``
+    or as `Moments`. With n random variables, `method` is one of:
+
+    - "first-order" and "second-order": Taylor series about the means;
+    - "rosenblueth" (1975): 2ⁿ points; "hong" (1998): 2n points; both allow for skewness;
+    - "three-point": 3ⁿ points, which match five moments of each variable;
+    - "monte-carlo": `size` random points.
+    """
+    require_known("method", [method], METHODS)
+    node = Derived("the function", as_function(function, list(variables), "the function"))
+    used = [_Variable(name, variables[name]) for name in node.inputs]
+    constants = {each.name: floats([each.moments.mean]) for each in used}
+    random = [each for each in used if each.moments.sd > 0]
+    evaluations = 0
+
+    def response(points: Array) -> Array:
+        nonlocal evaluations
+        evaluations += len(points)
+        columns = {
+            each.name: each.moments.mean + each.moments.sd * column
+            for each, column in zip(random, points.T, strict=True)
+        }
+        return node.compute(constants | columns, len(points))
+
+    shares = {}
+    if not random:
+        mean, variance = response(np.zeros((1, 0)))[0], 0.0
+    elif method == "first-order":
+        mean, slopes, _ = _derivatives(response, len(random))
+        variance = float(slopes @ slopes)
+        parts = slopes**2 / (variance or 1)
+        shares = {each.name: float(part) for each, part in zip(random, parts, strict=True)}
+    elif method == "second-order":
+        mean, variance = _second_order(response, random)
+    elif method == "monte-carlo":
+        mean, variance = _sampled(response, random, size, np.random.default_rng(rng))
+    else:
+        rule = _hong if method == "hong" else partial(_product, three=method == "three-point")
+        points, weights = rule(random)
+        values = response(points)
+        mean = float(weights @ values)
+        variance = float(weights @ (values - mean) ** 2)
+    return Moments(float(mean), float(np.sqrt(variance)), method, evaluations, shares)
+
+
+@dataclass(frozen=True)
+class _Variable:
+    name: str
+    given: Any
+
+    @cached_property
+    def moments(self) -> Moments:
+        try:
+            return Moments.of(self.given)
+        except InputError as error:
+            raise InputError(f"The variable {self.name!r}: {error}") from None
+
+    def standardised(self, order: int) -> float:
+        """E[((X − μ) / σ)^order], for an order from 3 to 5."""
+        if not hasattr(self.given, "dist"):
+            return 3.0 if order == 4 else 0.0
+        if order == 5:
+            scores = np.linspace(-12, 12, 24_000)
+            offsets = as_margin(self.given, self.name).value(scores) - self.moments.mean
+            value = np.average((offsets / self.moments.sd) ** 5, weights=np.exp(-(scores**2) / 2))
+        else:
+            value = self.given.stats("s") if order == 3 else self.given.stats("k") + 3
+        if not np.isfinite(value):
+            raise InputError(f"{self.name!r} has no moment of order {order}. Use 'first-order'.")
+        return float(value)
+
+    def two_points(self, count: int = 1) -> tuple[Array, Array]:
+        """Hong's places and weights for one of `count` variables; for one, Rosenblueth's."""
+        half_skew = self.standardised(3) / 2
+        reach = np.sqrt(count + half_skew**2)
+        low, high = half_skew - reach, half_skew + reach
+        return floats([low, high]), floats([high, -low]) / (2 * count * reach)
+
+    def three_points(self) -> tuple[Array, Array]:
+        """The Gauss rule with three places: the roots of the third orthogonal polynomial."""
+        raw = floats([1, 0, 1, *map(self.standardised, (3, 4, 5))])
+        hankel = floats([raw[k : k + 3] for k in range(3)])
+        if np.linalg.det(hankel) < 1e-9:  # it takes only two values
+            return self.two_points()
+        places = floats(np.roots([1, *np.linalg.solve(hankel, -raw[3:])[::-1]]).real)
+        return places, floats(np.linalg.solve(np.vander(places, increasing=True).T, raw[:3]))
+
+
+def _derivatives(response: Response, count: int) -> tuple[float, Array, Array]:
+    """The value at the means, and the first and second derivatives along each variable."""
+    steps = _STEP * np.eye(count)
+    values = response(np.vstack([np.zeros(count), steps, -steps]))
+    ahead, behind = values[1:].reshape(2, count)
+    return values[0], (ahead - behind) / (2 * _STEP), (ahead - 2 * values[0] + behind) / _STEP**2
+
+
+def _second_order(response: Response, variables: list[_Variable]) -> tuple[float, float]:
+    centre, slopes, bends = _derivatives(response, len(variables))
+    skewness, kurtosis = (floats([each.standardised(k) for each in variables]) for k in (3, 4))
+    variance = float(np.sum(slopes**2 + skewness * slopes * bends + bends**2 * (kurtosis - 1) / 4))
+    for a, b in itertools.combinations(_STEP * np.eye(len(variables)), 2):
+        twist = response(floats([a + b, -a - b, a - b, b - a])) @ [1, 1, -1, -1] / (4 * _STEP**2)
+        variance += float(twist) ** 2
+    return centre + bends.sum() / 2, max(variance, 0.0)
+
+
+def _hong(variables: list[_Variable]) -> tuple[Array, Array]:
+    places, weights = zip(*(each.two_points(len(variables)) for each in variables), strict=True)
+    axes = np.repeat(np.eye(len(variables)), 2, axis=0)
+    return floats(axes * np.concatenate(places)[:, None]), np.concatenate(weights)
+
+
+def _product(variables: list[_Variable], *, three: bool) -> tuple[Array, Array]:
+    if (count := (3 if three else 2) ** len(variables)) > _MOST_POINTS:
+        raise InputError(f"{len(variables)} variables would take {count:,} points. Use 'hong'.")
+    rules = [each.three_points() if three else each.two_points() for each in variables]
+    places, weights = (
+        np.stack(np.meshgrid(*part), axis=-1).reshape(-1, len(rules))
+        for part in zip(*rules, strict=True)
+    )
+    return places, weights.prod(axis=1)
+
+
+def _sampled(
+    response: Response, variables: list[_Variable], size: int, rng: np.random.Generator
+) -> tuple[float, float]:
+    if size < 2:
+        raise InputError(f"A standard deviation takes a size of at least 2, not {size}.")
+    margins = {
+        index: as_margin(each.given, each.name)
+        for index, each in enumerate(variables)
+        if hasattr(each.given, "dist")
+    }
+    centre, total, squares = None, 0.0, 0.0
+    for rows in chunks(size, 2**16):
+        points = rng.standard_normal((rows.stop - rows.start, len(variables)))
+        for index, margin in margins.items():
+            own = variables[index].moments
+            points[:, index] = (margin.value(points[:, index]) - own.mean) / own.sd
+        values = response(points)
+        centre = values.mean() if centre is None else centre
+        total, squares = total + np.sum(values - centre), squares + np.sum((values - centre) ** 2)
+    assert centre is not None
+    return centre + total / size, (squares - total**2 / size) / (size - 1)
