@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import AfterValidator, Field, PrivateAttr
 
+from bnbridge.arrays import chunks
 from bnbridge.errors import InputError
 from bnbridge.io.units import conversion
 from bnbridge.network import Network
@@ -23,6 +24,16 @@ class Context:
     """How a study is run, as opposed to what it is. `progress` is told each stage and its share."""
 
     progress: Callable[[str, float], None] = lambda stage, done: None
+
+    def simulate(
+        self, stage: str, model: Callable[[pd.DataFrame], Any], inputs: pd.DataFrame
+    ) -> pd.DataFrame:
+        """The columns that a vectorised `model` gives for `inputs`, a row for each of theirs."""
+        parts = []
+        for rows in chunks(len(inputs), 8192):
+            self.progress(stage, rows.start / len(inputs))
+            parts.append(pd.DataFrame(model(inputs.iloc[rows].reset_index(drop=True))))
+        return pd.concat(parts, ignore_index=True)
 
 
 def _read_evidence(evidence: dict[str, Any]) -> dict[str, tuple[Statement, ...]]:

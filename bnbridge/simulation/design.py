@@ -1,0 +1,106 @@
+"""Where to spend the runs: random, Sobol and Latin hypercube designs that can reach the tails."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+from scipy.stats import qmc
+
+from bnbridge.arrays import Array, Mask, Seed, floats, normal_quantile
+from bnbridge.errors import InputError, require_known
+from bnbridge.network import Network
+from bnbridge.network.margins import Margin, as_margin
+
+Method = Literal["sobol", "latin-hypercube", "random"]
+WIDEST = 5.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design:
+    """The inputs of the runs, with what it takes to get back to their true distributions."""
+
+    margins: Mapping[str, Margin]
+    """The true distribution of each input."""
+    inputs: pd.DataFrame
+    """A row for each run."""
+    plain: Mask
+    """The runs that were not widened: a sample of the true distributions as it stands."""
+    weights: Array
+    """The probability that each run stands for. They add up to 1."""
+
+    def restore(self, network: Network) -> Network:
+        """A network that was fitted to these runs, with the true distributions on its inputs."""
+        return network.intervene({n: m for n, m in self.margins.items() if n in network.nodes})
+
+
+def draw_design(
+    inputs: Mapping[str, object],
+    runs: int,
+    *,
+    method: Method = "sobol",
+    widen: float | Mapping[str, float] = 1.0,
+    share: float = 0.5,
+    rng: Seed = None,
+) -> Design:
+    """A design for independent `inputs`: scipy distributions, constants or {value: probability}.
+
+    In the last `share` of the runs, the inputs' standard normal scores are multiplied by `widen`:
+    one factor for all, or one by name. With a factor of 2, a value that truly comes once in
+    30,000 runs comes once in 44 of those.
+    """
+    require_known("design", [method], get_args(Method))
+    if not inputs or not all(isinstance(name, str) for name in inputs):
+        raise InputError('Give the inputs by name, as in {"W": scipy.stats.norm(640, 229)}.')
+    if not isinstance(runs, int | np.integer) or runs < 1:
+        raise InputError(f"runs is {runs!r}. Give a whole number of 1 or more.")
+    if not 0 <= share <= 1:
+        raise InputError(f"The widened share is {share!r}. Give one from 0 to 1.")
+    margins = {name: as_margin(given, name) for name, given in inputs.items()}
+    factors, generator = _factors(widen, margins), np.random.default_rng(rng)
+    wide = round(share * runs) if np.any(factors > 1) else 0
+    scores = np.concatenate(
+        [
+            _normal_scores(runs - wide, len(margins), method, generator),
+            _normal_scores(wide, len(margins), method, generator) * factors,
+        ]
+    )
+    columns = {name: margin.value(scores[:, k]) for k, (name, margin) in enumerate(margins.items())}
+    return Design(
+        margins=margins,
+        inputs=pd.DataFrame(columns),
+        plain=np.arange(runs) < runs - wide,
+        weights=_weights(scores, factors, wide / runs),
+    )
+
+
+def _factors(widen: float | Mapping[str, float], margins: Mapping[str, Margin]) -> Array:
+    given = widen if isinstance(widen, Mapping) else dict.fromkeys(margins, widen)
+    require_known("input", given, margins)
+    for factor in given.values():
+        if not 1 <= factor <= WIDEST:
+            raise InputError(f"widen is {factor!r}. Give a factor from 1 to {WIDEST:g}, such as 2.")
+    constant = {name for name, margin in margins.items() if np.ptp(margin.support) == 0}
+    return floats([1 if name in constant else given.get(name, 1) for name in margins])
+
+
+def _normal_scores(
+    runs: int, dimension: int, method: Method, generator: np.random.Generator
+) -> Array:
+    if method == "random" or not runs:
+        return generator.standard_normal((runs, dimension))
+    if method == "latin-hypercube":
+        return normal_quantile(qmc.LatinHypercube(dimension, rng=generator).random(runs))
+    sobol = qmc.Sobol(dimension, bits=52, rng=generator)
+    # scipy warns of a first draw that is no power of two, though any length beats random points.
+    points = np.concatenate([sobol.random(1), sobol.random(runs - 1)])
+    return normal_quantile(points + 2.0**-53)
+
+
+def _weights(scores: Array, factors: Array, share: float) -> Array:
+    """The true density over that of the mixture of plain and widened runs."""
+    log_ratio = np.square(scores) @ (1 - factors**-2) / 2 - np.log(factors).sum()
+    with np.errstate(divide="ignore"):
+        weights = np.exp(-np.logaddexp(np.log1p(-share), np.log(share) + log_ratio))
+    return floats(weights / weights.sum())
