@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import bnbridge.structures  # noqa: F401  (registers the limit states that a file may hold)
+import bnbridge.network.log_pearson
+import bnbridge.structures  # noqa: F401  (these register the parts that a file may hold)
 from bnbridge.errors import BnbridgeError, FileError, InputError
 from bnbridge.io.files import PathLike, read_text, write_files
 from bnbridge.network import Network
