@@ -1,5 +1,31 @@
 """Sections and frames, on arrays. Units are kN, m and MPa, and compression is positive."""
 
-from bnbridge.structures.sections import CircularSection
+from bnbridge.structures.sections import (
+    Bar,
+    CircularSection,
+    ConcreteCurve,
+    ConcreteLaw,
+    ConcreteSection,
+    DesignCode,
+    ParabolaRectangle,
+    RationalCurve,
+    RectangularSection,
+    SectionLimitState,
+    ShearLimitState,
+    StressBlock,
+)
 
-__all__ = ["CircularSection"]
+__all__ = [
+    "Bar",
+    "CircularSection",
+    "ConcreteCurve",
+    "ConcreteLaw",
+    "ConcreteSection",
+    "DesignCode",
+    "ParabolaRectangle",
+    "RationalCurve",
+    "RectangularSection",
+    "SectionLimitState",
+    "ShearLimitState",
+    "StressBlock",
+]

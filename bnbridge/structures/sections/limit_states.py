@@ -1,0 +1,90 @@
+"""A section's checks as functions of named columns, to stand as nodes of a network."""
+
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass
+
+from bnbridge.arrays import Array, Columns, floats
+from bnbridge.errors import StructureError, require_known
+from bnbridge.stored import stored
+from bnbridge.structures.sections.section import ConcreteSection
+
+_VARIABLES = ("fc", "fy", "diameter", "width", "depth", "cover", "steel_loss", "model_factor")
+
+
+@dataclass(frozen=True)
+class _LimitState(ABC):
+    """Each field from `fc` on names the node that replaces the section's own value."""
+
+    section: ConcreteSection
+    axial: str
+    _: KW_ONLY
+    compression: str = "positive"
+    fc: str | None = None
+    fy: str | None = None
+    diameter: str | None = None
+    width: str | None = None
+    depth: str | None = None
+    cover: str | None = None
+    steel_loss: str | None = None
+    model_factor: str | None = None
+
+    def __post_init__(self) -> None:
+        require_known("sign of compression", [self.compression], ["positive", "negative"])
+        require_known("property that varies by row", self._nodes, self.section.variables)
+        if len(self._actions) not in (1, 2):
+            raise StructureError(f"Name one or two moments or shears, not {list(self._actions)}.")
+        for name in (self.axial, *self._actions, *self._nodes.values()):
+            if not isinstance(name, str):
+                raise StructureError(
+                    f"A limit state takes the names of nodes, not {str(name)[:40]}. Give a fixed "
+                    "value to the section itself."
+                )
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((self.axial, *self._actions, *self._nodes.values())))
+
+    @property
+    @abstractmethod
+    def _actions(self) -> tuple[str, ...]: ...
+
+    @property
+    def _nodes(self) -> dict[str, str]:
+        return {name: node for name in _VARIABLES if (node := getattr(self, name)) is not None}
+
+    def _read(self, columns: Columns) -> tuple[list[Array], dict[str, Array]]:
+        sign = 1 if self.compression == "positive" else -1
+        loads = [sign * floats(columns[self.axial]), *(columns[name] for name in self._actions)]
+        return loads, {name: columns[node] for name, node in self._nodes.items()}
+
+
+@stored("section-limit-state")
+@dataclass(frozen=True)
+class SectionLimitState(_LimitState):
+    """A section's utilisation under axial force and bending."""
+
+    moments: tuple[str, ...]
+
+    @property
+    def _actions(self) -> tuple[str, ...]:
+        return self.moments
+
+    def __call__(self, columns: Columns) -> Array:
+        loads, by_row = self._read(columns)
+        return self.section.utilisation(*loads, **by_row)
+
+
+@stored("shear-limit-state")
+@dataclass(frozen=True)
+class ShearLimitState(_LimitState):
+    """A section's utilisation in shear."""
+
+    shears: tuple[str, ...]
+
+    @property
+    def _actions(self) -> tuple[str, ...]:
+        return self.shears
+
+    def __call__(self, columns: Columns) -> Array:
+        loads, by_row = self._read(columns)
+        return self.section.shear_utilisation(*loads, **by_row)

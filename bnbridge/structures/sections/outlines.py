@@ -1,0 +1,52 @@
+"""The unit circle and the square of side 2, into which every section is scaled.
+
+Scaling keeps plane sections plane, so a slender rectangle is no harder to solve than a square.
+(y, x) is a unit vector that points towards the compressed side.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from bnbridge.arrays import Array, floats
+
+
+class Outline(Protocol):
+    def reach(self, y: Array, x: Array) -> Array:
+        """The distance from the centre to the extreme fibre."""
+
+    def cap(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array, Array]:
+        """The area within `depth` of the extreme fibre, and its integrals of y and of x."""
+
+
+class Circle:
+    def reach(self, y: Array, x: Array) -> Array:
+        return floats(1.0)
+
+    def cap(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array, Array]:
+        cosine = np.maximum(1 - depth, -1)
+        sine = np.sqrt((1 - cosine) * (1 + cosine))
+        moment = 2 / 3 * sine * sine * sine
+        return np.arccos(cosine) - sine * cosine, moment * y, moment * x
+
+
+class Square:
+    def reach(self, y: Array, x: Array) -> Array:
+        return np.abs(y) + np.abs(x)
+
+    def cap(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array, Array]:
+        upright = np.abs(y) >= np.abs(x)
+        major, minor = np.maximum(np.abs(y), np.abs(x)), np.minimum(np.abs(y), np.abs(x))
+        reach = major + minor
+        # The smaller of the cap and the rest is a trapezoid, and both have the same moments.
+        smaller = np.maximum(np.minimum(depth, 2 * reach - depth), 0)
+        base = np.minimum(smaller / (minor + 1e-100), 2)
+        tall, short = smaller / major, (smaller - minor * base) / major
+        area = base * (tall + short) / 2
+        along = area - base * (tall * (tall + short) + short * short) / 6
+        across = area - base * base * (tall + 2 * short) / 6
+        return (
+            np.where(depth > reach, 4 - area, area),
+            np.sign(y) * np.where(upright, along, across),
+            np.sign(x) * np.where(upright, across, along),
+        )

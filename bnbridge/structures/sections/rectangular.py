@@ -1,0 +1,118 @@
+"""A solid rectangular section."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from bnbridge.arrays import Array, Columns
+from bnbridge.errors import StructureError
+from bnbridge.stored import stored
+from bnbridge.structures.sections.bars import Bar
+from bnbridge.structures.sections.outlines import Square
+from bnbridge.structures.sections.plausible import require_plausible
+from bnbridge.structures.sections.section import ConcreteSection
+
+
+@stored("rectangular-section")
+@dataclass(frozen=True, kw_only=True)
+class RectangularSection(ConcreteSection):
+    """A rectangle with equal bars around its edge. Mx bends it over its `depth`.
+
+    Lengths are in m and strengths in MPa. `ConcreteSection` has the other fields and the methods.
+    """
+
+    width: float
+    depth: float
+    bars: tuple[int, int] = (0, 0)
+    """How many lie along each face of the width, and of the depth, counting the corners."""
+    tie_legs: tuple[int, int] = (2, 2)
+    """How many legs of a tie run along the depth, and along the width."""
+
+    _outline = Square()
+    _dimensions = ("depth", "width")
+
+    def __post_init__(self) -> None:
+        for name in ("bars", "tie_legs"):
+            pair = getattr(self, name)
+            whole = np.shape(pair) == (2,) and not any(count % 1 for count in pair)
+            if not whole or (any(pair) and min(pair) < 2):
+                raise StructureError(
+                    f"A rectangle's `{name}` are two whole numbers of 2 or more, such as (4, 6), "
+                    f"not {pair}."
+                )
+            object.__setattr__(self, name, (int(pair[0]), int(pair[1])))
+        super().__post_init__()
+
+    @classmethod
+    def from_layers(
+        cls, areas: Sequence[float], *, width: float, depth: float, cover: float, **fields: Any
+    ) -> Self:
+        """Steel in evenly spaced layers of these `areas` (m²), the first at positive y.
+
+        Here `cover` is to the centres of the bars, on every face.
+        """
+        require_plausible({"width": width, "depth": depth, "cover": cover})
+        if len(areas) < 2 or not (min(areas) > 0 and sum(areas) < 0.2 * width * depth):
+            raise StructureError(
+                f"Layers of {list(areas)} are not plausible. Give two or more areas, in m²."
+            )
+        x, top, bars = width / 2 - cover, depth / 2 - cover, list[Bar]()
+        for y, area in zip(np.linspace(top, -top, len(areas)), areas, strict=True):
+            count = max(int(np.ceil(area / 8e-4)), 2)  # bars of up to 32 mm
+            diameter = float(np.sqrt(4 * area / count / np.pi))
+            bars += Bar.line(count, start=(-x, y), end=(x, y), diameter=diameter)
+        cover -= fields.get("tie_diameter", 0.0)
+        return cls(width=width, depth=depth, cover=cover, extra_bars=tuple(bars), **fields)
+
+    @cached_property
+    def layout(self) -> tuple[Bar, ...]:
+        if not any(self.bars):
+            return self.extra_bars
+        if not self.bar_diameter:
+            raise StructureError("The bars have no size. Give `bar_diameter`.")
+        (across, down), size = self.bars, self.bar_diameter
+        x, y = self.width / 2 - self._inset, self.depth / 2 - self._inset
+        if 2 * min(x / (across - 1), y / (down - 1)) < size:
+            raise StructureError(
+                f"{across} by {down} bars of {size:g} m do not fit around a {self.width:g} by "
+                f"{self.depth:g} m column with {self.cover:g} m of cover. Use fewer or thinner "
+                "bars, or a larger column."
+            )
+        bars: list[Bar] = []
+        for side in (1, -1):
+            bars += Bar.line(across, start=(-x, side * y), end=(x, side * y), diameter=size)
+            bars += Bar.line(down, start=(side * x, -y), end=(side * x, y), diameter=size)[1:-1]
+        return (*bars, *self.extra_bars)
+
+    @property
+    def second_moments(self) -> tuple[float, float]:
+        """Of the gross section, for bending by Mx and by My, in m⁴."""
+        return self.area * self.depth**2 / 12, self.area * self.width**2 / 12
+
+    @property
+    def torsion_constant(self) -> float:
+        """Of the gross section, in m⁴ (Roark)."""
+        short, long = sorted((self.width, self.depth))
+        return long * short**3 * (1 / 3 - 0.21 * short / long * (1 - (short / long) ** 4 / 12))
+
+    def _area(self, values: Columns) -> Array:
+        return values["width"] * values["depth"]
+
+    def _clearance(self, bar: Bar) -> float:
+        return min(self.width / 2 - abs(bar.x), self.depth / 2 - abs(bar.y)) - bar.diameter / 2
+
+    def _web(self, values: Columns, sideways: bool) -> tuple[Array, Array, int]:
+        row, places = (
+            self._properties(values),
+            [bar.x if sideways else bar.y for bar in self.layout],
+        )
+        along, across = self._size(values)[:: -1 if sideways else 1]
+        last_bar = min(max(places), -min(places)) * (row.cage_x if sideways else row.cage_y)
+        return across, along * (1 + last_bar) / 2, self.tie_legs[sideways]
+
+    def _shears_together(self, first: Array, second: Array) -> Array:
+        """ACI 318-19, 22.5.1.10 and 11."""
+        return np.maximum(np.maximum(first, second), (first + second) / 1.5)

@@ -1,0 +1,114 @@
+"""The forces in a section that is about to crush, on many rows at once."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from bnbridge.arrays import Array, Indices
+from bnbridge.structures.sections.concrete import ConcreteLaw
+from bnbridge.structures.sections.outlines import Outline
+
+Rows: TypeAlias = Indices | slice
+Forces: TypeAlias = tuple[Array, Array, Array]
+"""P, Mx over half the depth and My over half the width, all in kN."""
+
+ALL = slice(None)
+KPA = 1000.0  # in a MPa
+
+
+def on_rows(values: Array, rows: Rows) -> Array:
+    """`values` on `rows`, where one number stands for every row."""
+    return values[rows] if values.ndim else values
+
+
+class Properties(NamedTuple):
+    """What may differ from row to row. `cage_y` and `cage_x` take a bar's place to its share of
+    the half depth and half width; `steel` is the share of the bars' area that is left."""
+
+    fc: Array
+    fy: Array
+    half_depth: Array
+    half_width: Array
+    cage_y: Array
+    cage_x: Array
+    steel: Array
+    model_factor: Array
+
+    def on(self, rows: Rows) -> "Properties":
+        return Properties(*(on_rows(values, rows) for values in self))
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanics:
+    """What is the same on every row. `places` holds (1, y, x) for each bar.
+
+    A plane of strain is a `depth` from 0 to 1, which puts the neutral axis at depth/(1 − depth)
+    times the section's own, and a unit vector (y, x) towards the compressed side of the outline.
+    """
+
+    outline: Outline
+    concrete: ConcreteLaw
+    places: Array
+    diameters: Array
+    steel_modulus: float
+    bars_displace_concrete: bool
+
+    def forces(self, depth: Array, y: Array, x: Array, row: Properties) -> Forces:
+        """The resultants of the stresses under each plane of strain."""
+        reach, neutral = self._axis(depth, y, x)
+        moments = self.places.T * (np.pi / 4 * self.diameters**2)
+        slope_y, slope_x = y * row.cage_y, x * row.cage_x
+
+        to_yield = self.steel_modulus * self.concrete.crushing(row.fc) / (row.fy * neutral)
+        stress = self.places @ _planes(to_yield, neutral - reach, slope_y, slope_x)
+        bars = moments @ stress.clip(-1, 1, out=stress) * (row.fy * row.steel)
+
+        concrete = np.zeros_like(bars)
+        per_metre = np.sqrt((y / row.half_depth) ** 2 + (x / row.half_width) ** 2)
+        for step, share in self.concrete.blocks(row.fc, np.maximum(1 - 2 * reach / neutral, 0)):
+            block = share * neutral
+            for total, part in zip(concrete, self.outline.cap(block, y, x), strict=True):
+                total += step * part
+            if self.bars_displace_concrete:
+                # A bar enters the block over its own diameter, which keeps the forces continuous.
+                planes = _planes(1 / per_metre, block - reach, slope_y, slope_x)
+                inside = np.matmul(self.places / self.diameters[:, None], planes, out=stress)
+                holes = moments @ inside.clip(-0.5, 0.5, out=inside)
+                bars -= step * (holes + moments.sum(axis=1, keepdims=True) / 2)
+
+        concrete *= row.half_depth * row.half_width
+        scale = KPA * row.model_factor
+        return (
+            scale * (concrete[0] + bars[0]),
+            scale * (concrete[1] + bars[1] * row.cage_y),
+            scale * (concrete[2] + bars[2] * row.cage_x),
+        )
+
+    def ends(self, row: Properties, count: int) -> tuple[Forces, Forces]:
+        """The forces in uniform tension and in uniform compression."""
+        zero, one = np.zeros(count), np.ones(count)
+        return self.forces(zero, one, zero, row), self.forces(one, one, zero, row)
+
+    def tension_strain(self, depth: Array, y: Array, x: Array, row: Properties) -> Array:
+        """The strain of the most stretched bar, tension positive."""
+        reach, neutral = self._axis(depth, y, x)
+        curvature = self.concrete.crushing(row.fc) / neutral
+        strains = self.places @ _planes(curvature, neutral - reach, y * row.cage_y, x * row.cage_x)
+        return np.negative(strains.min(axis=0))  # type: ignore[no-any-return]
+
+    @property
+    def centred(self) -> bool:
+        """Whether the steel's centroid is the section's."""
+        return bool(np.abs(self.diameters**2 @ self.places[:, 1:]).max() < 1e-14)
+
+    def _axis(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array]:
+        reach = self.outline.reach(y, x)
+        return reach, 2 * reach * (depth + 1e-15) / (1 - depth + 1e-15)
+
+
+def _planes(scale: Array, *coefficients: Array) -> Array:
+    planes = np.empty((3, len(coefficients[0])))
+    for plane, coefficient in zip(planes, coefficients, strict=True):
+        np.multiply(scale, coefficient, out=plane)
+    return planes

@@ -1,0 +1,335 @@
+"""What every reinforced-concrete section answers. See docs/sections.md for the assumptions."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, ClassVar, Literal, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bnbridge.arrays import Array, Columns, floats
+from bnbridge.errors import StructureError, require_known
+from bnbridge.structures.sections.bars import Bar
+from bnbridge.structures.sections.concrete import ConcreteLaw, StressBlock
+from bnbridge.structures.sections.outlines import Outline
+from bnbridge.structures.sections.plausible import bounded, require_plausible
+from bnbridge.structures.sections.resultants import KPA, Mechanics, Properties
+from bnbridge.structures.sections.rows import by_rows
+from bnbridge.structures.sections.shear import Web
+from bnbridge.structures.sections.surface import Plane, Surface
+
+if TYPE_CHECKING:
+    from bnbridge.structures.sections.limit_states import SectionLimitState, ShearLimitState
+
+Given = TypeVar("Given")
+ByRow: TypeAlias = ArrayLike | None
+Compression: TypeAlias = Literal["positive", "negative"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConcreteSection(ABC):
+    """A section's materials and its nominal strength, in m, MPa and kN.
+
+    A positive Mx compresses the side of positive y, along the depth; a positive My that of
+    positive x, along the width. Every method takes arrays, and takes as keywords the fields that
+    differ `by_row`: the section's dimensions, `cover`, `fc`, `fy`, `steel_loss`, `model_factor`.
+    """
+
+    bar_diameter: float = 0.0
+    cover: float
+    """Clear, to the ties."""
+    tie_diameter: float = 0.0
+    fc: float
+    fy: float
+    steel_modulus: float = 200e3
+    extra_bars: tuple[Bar, ...] = ()
+    """Bars at any places, beside the regular ones or instead of them."""
+    tie_spacing: float | None = None
+    """Ties resist shear only if this is given."""
+    tie_fy: float | None = None
+    """The ties' yield stress, if it is not `fy`."""
+    steel_loss: float = 0.0
+    """The share of every bar's and tie's area that has corroded away."""
+    model_factor: float = 1.0
+    """Real strength over computed strength."""
+    concrete: ConcreteLaw = field(default_factory=StressBlock)
+    bars_displace_concrete: bool = True
+
+    _outline: ClassVar[Outline]
+    _dimensions: ClassVar[tuple[str, str]]
+    """The fields that hold the depth and the width."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "extra_bars", tuple(self.extra_bars))
+        require_plausible(vars(self))
+        if not isinstance(self.concrete, ConcreteLaw):
+            raise StructureError("`concrete` takes a law, such as StressBlock().")
+        if not all(isinstance(bar, Bar) for bar in self.extra_bars):
+            raise StructureError("Give each of `extra_bars` as Bar(x, y, diameter).")
+        if self.tie_spacing is not None and not self.tie_diameter:
+            raise StructureError("Ties have a spacing but no size. Give `tie_diameter`.")
+        if not self.layout:
+            raise StructureError("The section has no bars. Give `bars` or `extra_bars`.")
+        if (worst := min(self.layout, key=self._clearance)) and self._clearance(worst) < -1e-9:
+            raise StructureError(
+                f"The bar at ({worst.x:g}, {worst.y:g}) m lies outside the concrete. Measure its "
+                "place in m from the section's centre."
+            )
+        if min(self._size(vars(self))) <= 2 * self._inset:
+            raise StructureError(f"A cover of {self.cover:g} m leaves no core. Check its unit.")
+
+    @property
+    @abstractmethod
+    def layout(self) -> tuple[Bar, ...]:
+        """Every longitudinal bar."""
+
+    @property
+    def area(self) -> float:
+        """The gross area, in m²."""
+        return float(self._area(vars(self)))
+
+    @property
+    def steel_area(self) -> float:
+        """The area of the longitudinal bars as built, in m²."""
+        return sum(bar.area for bar in self.layout)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The fields that may differ by row."""
+        names = *self._dimensions, "cover", "fc", "fy", "steel_loss", "model_factor"
+        return tuple(dict.fromkeys(names))
+
+    def utilisation(
+        self,
+        axial: ArrayLike,
+        moment_x: ArrayLike = 0.0,
+        moment_y: ArrayLike = 0.0,
+        **by_row: ByRow,
+    ) -> Array:
+        """Load over strength along the ray from the origin: 1 on the failure surface."""
+
+        def ratio(loads: Sequence[Array], values: Columns) -> Array:
+            return self._on_ray(loads, self._properties(values))[0]
+
+        return self._each_row(ratio, (axial, moment_x, moment_y), by_row)
+
+    def tension_strain(
+        self,
+        axial: ArrayLike,
+        moment_x: ArrayLike = 0.0,
+        moment_y: ArrayLike = 0.0,
+        **by_row: ByRow,
+    ) -> Array:
+        """The strain of the most stretched bar when this load, scaled, fails the section."""
+
+        def strain(loads: Sequence[Array], values: Columns) -> Array:
+            row = self._properties(values)
+            return self._surface.mechanics.tension_strain(*self._on_ray(loads, row)[1], row)
+
+        return self._each_row(strain, (axial, moment_x, moment_y), by_row)
+
+    def moment_capacity(
+        self, axial: ArrayLike, *, angle: ArrayLike = 0.0, **by_row: ByRow
+    ) -> Array:
+        """The moment in kN·m that it carries with `axial` kN; 0 beyond its axial strength.
+
+        The moment lies `angle` degrees from Mx towards My.
+        """
+
+        def capacity(loads: Sequence[Array], values: Columns) -> Array:
+            row, turn = self._properties(values), np.radians(loads[1])
+            y, x = np.cos(turn) / row.half_depth, np.sin(turn) / row.half_width
+            return self._surface.at_axial(loads[0], y, x, row)
+
+        return self._each_row(capacity, (axial, angle), by_row)
+
+    def balanced_point(self, **by_row: ByRow) -> tuple[Array, Array]:
+        """P (kN) and a positive Mx (kN·m) at which the last bar yields as the concrete crushes."""
+
+        def force(which: int, loads: Sequence[Array], values: Columns) -> Array:
+            row, zero, mechanics = self._properties(values), loads[0], self._surface.mechanics
+            crushing = self.concrete.crushing(row.fc)
+            lowest = (1 - row.cage_y * min(bar.y for bar in self.layout)) / 2
+            neutral = zero + lowest * crushing / (crushing + row.fy / self.steel_modulus)
+            forces = mechanics.forces(neutral / (1 + neutral), zero + 1, zero, row)
+            return forces[1] * row.half_depth if which else forces[0]
+
+        axial, moment = (self._each_row(partial(force, k), [0.0], by_row) for k in (0, 1))
+        return axial, moment
+
+    def interaction_diagram(self, points: int = 48, *, angle: float = 0.0) -> pd.DataFrame:
+        """The P-M curve from pure tension to pure compression: columns P (kN) and M (kN·m)."""
+        axial = self._axial_steps(points)
+        return pd.DataFrame({"P": axial, "M": self.moment_capacity(axial, angle=angle)})
+
+    def interaction_surface(self, points: int = 24, angles: int = 36) -> pd.DataFrame:
+        """The failure surface, as diagrams at even angles: columns angle, P, Mx and My."""
+        around = np.linspace(0, 360, angles, endpoint=False)
+        axial, angle = (each.ravel() for each in np.meshgrid(self._axial_steps(points), around))
+        moment, turn = self.moment_capacity(axial, angle=angle), np.radians(angle)
+        moments = {"Mx": moment * np.cos(turn), "My": moment * np.sin(turn)}
+        return pd.DataFrame({"angle": angle, "P": axial, **moments})
+
+    def shear_capacity(
+        self, axial: ArrayLike = 0.0, *, along: Literal["depth", "width"] = "depth", **by_row: ByRow
+    ) -> Array:
+        """The shear in kN that it carries with `axial` kN (ACI 318-19)."""
+        require_known("direction of shear", [along], ["depth", "width"])
+        return self._each_row(
+            lambda loads, values: self._shear(loads[0], values, along == "width"), [axial], by_row
+        )
+
+    def shear_utilisation(
+        self,
+        axial: ArrayLike,
+        along_depth: ArrayLike = 0.0,
+        along_width: ArrayLike = 0.0,
+        **by_row: ByRow,
+    ) -> Array:
+        """Shear over shear strength, at this axial force: above 1 it fails."""
+
+        def ratio(loads: Sequence[Array], values: Columns) -> Array:
+            strengths = (np.maximum(self._shear(loads[0], values, k), 1e-6) for k in (False, True))
+            ratios = (np.abs(v) / each for v, each in zip(loads[1:], strengths, strict=True))
+            return self._shears_together(*ratios)
+
+        return self._each_row(ratio, (axial, along_depth, along_width), by_row)
+
+    def limit_state(
+        self,
+        axial: str,
+        moments: str | Sequence[str],
+        *,
+        compression: Compression = "positive",
+        **nodes: str | None,
+    ) -> "SectionLimitState":
+        """Its `utilisation` for `Network.define`, from named nodes such as ``fc="fc"``."""
+        from bnbridge.structures.sections.limit_states import SectionLimitState
+
+        named = self._given(nodes)
+        return SectionLimitState(self, axial, _names(moments), compression=compression, **named)
+
+    def shear_limit_state(
+        self,
+        axial: str,
+        shears: str | Sequence[str],
+        *,
+        compression: Compression = "positive",
+        **nodes: str | None,
+    ) -> "ShearLimitState":
+        """Its `shear_utilisation` for `Network.define`; `shears` go with Mx and with My."""
+        from bnbridge.structures.sections.limit_states import ShearLimitState
+
+        named = self._given(nodes)
+        return ShearLimitState(self, axial, _names(shears), compression=compression, **named)
+
+    @abstractmethod
+    def _area(self, values: Columns) -> Array: ...
+
+    @abstractmethod
+    def _clearance(self, bar: Bar) -> float:
+        """The concrete between a bar and the nearest face."""
+
+    @abstractmethod
+    def _web(self, values: Columns, sideways: bool) -> tuple[Array, Array, int]:
+        """The breadth, the effective depth and the number of tie legs that resist a shear."""
+
+    @abstractmethod
+    def _shears_together(self, first: Array, second: Array) -> Array: ...
+
+    @property
+    def _round(self) -> bool:
+        return False
+
+    @property
+    def _inset(self) -> float:
+        """From a face to the centres of the regular bars."""
+        return self.cover + self.tie_diameter + self.bar_diameter / 2
+
+    @cached_property
+    def _least_cover(self) -> float:
+        return self.cover - min(map(self._clearance, self.layout))
+
+    @cached_property
+    def _surface(self) -> Surface:
+        places = floats([(1, bar.y, bar.x) for bar in self.layout])
+        diameters = floats([bar.diameter for bar in self.layout])
+        materials = self.steel_modulus, self.bars_displace_concrete
+        mechanics = Mechanics(self._outline, self.concrete, places, diameters, *materials)
+        return Surface(mechanics, self._properties(self._values({})), self._round)
+
+    def _size(self, values: Columns) -> tuple[Array, Array]:
+        return values[self._dimensions[0]], values[self._dimensions[1]]
+
+    def _given(self, by_row: Mapping[str, Given | None]) -> dict[str, Given]:
+        require_known("property that varies by row", by_row, self.variables)
+        return {name: value for name, value in by_row.items() if value is not None}
+
+    def _values(self, by_row: Columns) -> Columns:
+        values = {name: by_row.get(name, getattr(self, name)) for name in self.variables}
+        return bounded(values, least_cover=self._least_cover)
+
+    def _each_row(
+        self,
+        function: Callable[[Sequence[Array], Columns], Array],
+        loads: Sequence[ArrayLike],
+        by_row: Mapping[str, ByRow],
+    ) -> Array:
+        size = 4096 if len(self._surface.mechanics.places) > 24 else 8192
+        return by_rows(
+            lambda loads, values: function(loads, self._values(values)),
+            loads,
+            self._given(by_row),
+            size,
+        )
+
+    def _properties(self, values: Columns) -> Properties:
+        """The bars keep their places within the cage, which follows the faces and the cover."""
+        inset = self._inset + values["cover"] - self.cover
+        halves = [floats(size / 2) for size in self._size(values)]
+        cages = [
+            floats(np.maximum(1 - inset / half, 0.01) / (nominal / 2 - self._inset))
+            for half, nominal in zip(halves, self._size(vars(self)), strict=True)
+        ]
+        steel = floats(1 - values["steel_loss"])
+        return Properties._make(
+            [values["fc"], values["fy"], *halves, *cages, steel, values["model_factor"]]
+        )
+
+    def _on_ray(self, loads: Sequence[Array], row: Properties) -> tuple[Array, Plane]:
+        axial, mx, my = loads[0], loads[1] / row.half_depth, loads[2] / row.half_width
+        scale = np.abs(axial) + np.abs(mx) + np.abs(my)
+        safe = np.where(scale > 0, scale, 1)
+        ratio, plane = self._surface.along_ray((axial / safe, mx / safe, my / safe), row)
+        return ratio * scale, plane
+
+    def _axial_steps(self, points: int) -> Array:
+        if points < 2:
+            raise StructureError(f"A diagram needs 2 or more points, not {points}.")
+        (least, *_), (most, *_) = self._surface.mechanics.ends(self._surface.nominal, 1)
+        return floats(least + (most - least) * (1 - np.cos(np.linspace(0, np.pi, points))) / 2)
+
+    def _shear(self, axial: Array, values: Columns, sideways: bool) -> Array:
+        size = self._size(vars(self))[sideways]
+        places = floats([bar.x if sideways else bar.y for bar in self.layout])
+        areas = floats([bar.area for bar in self.layout])
+        far_bars = min(areas[side * places > size / 6].sum() for side in (-1, 1))
+
+        def web(values: Columns) -> Web:
+            breadth, depth, legs = self._web(values, sideways)
+            left = 1 - values["steel_loss"]
+            ties = legs * np.pi * self.tie_diameter**2 / 4 / (self.tie_spacing or np.inf)
+            stress = ties * left * (self.tie_fy or values["fy"]) / breadth
+            return Web(breadth, depth, stress, far_bars * left)
+
+        # As built, so that the strength does not jump from one formula to the other between rows.
+        tied = web(self._values({"steel_loss": floats(0)})).has_least_ties(self.fc)
+        stress = axial / (KPA * self._area(values))
+        return values["model_factor"] * web(values).strength(stress, values["fc"], tied=tied)
+
+
+def _names(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
