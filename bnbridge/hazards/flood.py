@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnbridge.arrays import Array, floats
+from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import InputError
+from bnbridge.stored import stored
 
 GRAVITY = 9.80665
 """m/s²; also the kN in a tonne-force, and the weight in kN of a cubic metre of water."""
@@ -17,6 +18,7 @@ def rational_discharge(intensity: ArrayLike, *, area: float, runoff: float) -> A
     return runoff * floats(intensity) * area / 3.6
 
 
+@stored("channel")
 @dataclass(frozen=True, kw_only=True)
 class Channel:
     """A trapezoid: `base` in m, `side_slope` as horizontal to 1 vertical, Manning's `roughness`."""
@@ -54,6 +56,27 @@ class Channel:
             area = conveyance**0.6 * self.perimeter(depth) ** 0.4
             depth = 2 * area / (self.base + np.sqrt(self.base**2 + 4 * self.side_slope * area))
         return floats(depth)
+
+
+@stored("flow-depth")
+@dataclass(frozen=True)
+class FlowDepth:
+    """A channel's normal depth in m, from the node of `discharge`. Below zero there is no flow."""
+
+    channel: Channel
+    discharge: str
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (self.discharge,)
+
+    def __call__(self, columns: Columns) -> Array:
+        return self.channel.normal_depth(np.maximum(columns[self.discharge], 0))
+
+
+def froude_number(depth: ArrayLike, velocity: ArrayLike) -> Array:
+    """v/√(g y); zero where there is no flow."""
+    return floats(velocity) / np.sqrt(GRAVITY * np.where(floats(depth) > 0, depth, np.inf))
 
 
 def stream_drag(velocity: ArrayLike, *, width: float, coefficient: float = 0.7) -> Array:

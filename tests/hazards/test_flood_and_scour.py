@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from bnbridge.hazards.flood import Channel, exceedance_chance, rational_discharge, return_periods
-from bnbridge.hazards.scour import laursen_toch
+from bnbridge.hazards.scour_equations import laursen_toch
 
 RIVER = Channel(base=10, side_slope=1.5, roughness=0.035, slope=0.01348)
 
@@ -17,7 +17,7 @@ RIVER = Channel(base=10, side_slope=1.5, roughness=0.035, slope=0.01348)
 def test_rain_to_scour(rain, printed):
     discharge = rational_discharge(rain / 8, area=1695.35, runoff=0.2)
     depth = RIVER.normal_depth(discharge)
-    scour = laursen_toch(depth, width=1.4, nose_factor=0.86)
+    scour = laursen_toch(depth, width=1.4, factor=0.86)
     assert_allclose([discharge, depth, RIVER.velocity(depth), scour], printed, rtol=1e-3)
 
 
