@@ -1,4 +1,4 @@
-"""A pier's bent: a cap beam on circular columns that are fixed at their bases.
+"""A pier's bent: a cap beam on equal columns, fixed at the bed or going on into the soil.
 
 x runs along the bridge, y across it in the direction of the flow, and z upward.
 """
@@ -8,14 +8,19 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import ArrayLike
 
-from bnbridge.arrays import Array, floats
+from bnbridge.arrays import Array, chunks, floats
 from bnbridge.errors import StructureError
-from bnbridge.structures.frame import LineLoad, Member, Rigidity, solve_frame
+from bnbridge.structures.frame import Frame
+from bnbridge.structures.outline import Outline
+from bnbridge.structures.shaft import Shaft, Strip, shape_products, shapes
+from bnbridge.structures.soil import Soil, vesic_stiffness
 
 FORCES = ("P", "M_long", "M_trans", "V_long", "V_trans", "T")
 MOVEMENTS = ("U_long", "U_trans", "U_vert", "R_long", "R_trans", "R_twist")
+_SHALLOWEST = 0.1  # of a column's width: with less soil than this it has all but no support
 
 
 def concrete_modulus(fc: float) -> float:
@@ -25,110 +30,55 @@ def concrete_modulus(fc: float) -> float:
 
 @dataclass(frozen=True)
 class BearingLoad:
-    """Forces in kN on the cap at `y`: `down` acts `offset` m along the bridge from its axis."""
+    """Forces in kN on top of the cap at `y`: `down` acts `offset` m along the bridge from it."""
 
     y: float
     down: ArrayLike = 0.0
     offset: float = 0.0
     along: ArrayLike = 0.0
+    across: ArrayLike = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColumnLoad:
+    """A uniform load in kN/m between two heights above the bed, on one `column` or on all."""
+
+    along: ArrayLike = 0.0
+    across: ArrayLike = 0.0
+    bottom: ArrayLike = 0.0
+    top: ArrayLike = np.inf
+    column: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bent:
-    """Lengths in m, the modulus in MPa, the unit weight in kN/m³; `columns` are their y."""
+    """Lengths in m, the modulus in MPa, the unit weight in kN/m³; `columns` are their y.
+
+    `column_stiffness` and `cap_stiffness` are the shares of the gross EI and GJ left by cracking.
+    """
 
     columns: tuple[float, ...]
-    diameter: float
+    outline: Outline
     cap_length: float
     cap_width: float
     cap_depth: float
     modulus: float
     unit_weight: float = 23.54
     poisson: float = 0.2
+    column_stiffness: float = 1.0
+    cap_stiffness: float = 1.0
+    second_order: bool = False
 
     def __post_init__(self) -> None:
-        if not self.columns or np.any(np.diff(self.columns) < self.diameter):
+        if not self.columns or np.any(np.diff(self.columns) < self.outline.across):
             raise StructureError(
-                f"Columns of {self.diameter:g} m at y = {list(self.columns)} overlap or are out of "
-                "order. List their centres in rising order, a diameter or more apart."
+                f"Columns of {self.outline.across:g} m at y = {list(self.columns)} overlap or are "
+                "out of order. List their centres in rising order, a column's width or more apart."
             )
-        self._require_on_cap("A column", self.columns)
+        self.require_on_cap("A column", self.columns)
 
-    def analyse(
-        self,
-        height: ArrayLike,
-        loads: Sequence[BearingLoad],
-        *,
-        drag: ArrayLike = 0.0,
-        wetted: ArrayLike = 0.0,
-    ) -> list[dict[str, Array]]:
-        """For each column, its `FORCES` and the `MOVEMENTS` of its top, on each run.
-
-        `drag` in kN/m acts on the lowest `wetted` m of every column. A force is the value of
-        largest magnitude along the column, with its sign; P is positive in compression.
-        """
-        self._require_on_cap("A bearing", [load.y for load in loads])
-        varying = [height, drag, wetted, *(x for load in loads for x in (load.down, load.along))]
-        (runs,) = np.broadcast_shapes((1,), *map(np.shape, varying))
-        stations = self.columns
-        cap, area = self._cap_rigidity(), np.pi * self.diameter**2 / 4
-        on_column = LineLoad(0, -self.unit_weight * area), LineLoad(2, drag, wetted)
-        columns = [
-            Member(None, joint, 2, height, self._column_rigidity(), on_column)
-            for joint in range(len(stations))
-        ]
-        cap_weight = self.unit_weight * self.cap_width * self.cap_depth
-        beams = [
-            Member(joint, joint + 1, 1, end - start, cap, [LineLoad(1, -cap_weight)])
-            for joint, (start, end) in enumerate(pairwise(stations))
-        ]
-        ends = (-self.cap_length / 2, stations[0]), (stations[-1], self.cap_length / 2)
-        overhangs = [BearingLoad((a + b) / 2, cap_weight * (b - a)) for a, b in ends]
-        at_joints = self._joint_loads([*loads, *overhangs], runs)
-        movements = solve_frame([*columns, *beams], dict(enumerate(at_joints)), runs)
-        return [_responses(column, movements) for column in columns]
-
-    def _joint_loads(self, loads: Sequence[BearingLoad], runs: int) -> Array:
-        """Carry each load to the column tops, as a fixed-ended beam or a cantilever does."""
-        forces = np.zeros((len(self.columns), 6, runs))
-        for load in loads:
-            down, along = floats(load.down), floats(load.along)
-            for joint, (share, arm, twist) in self._shares(load.y).items():
-                forces[joint, 0] += share * along
-                forces[joint, 2] -= share * down
-                forces[joint, 3] -= arm * down
-                forces[joint, 4] += twist * (load.offset * down + self.cap_depth / 2 * along)
-                forces[joint, 5] -= arm * along
-        return forces
-
-    def _shares(self, y: float) -> dict[int, tuple[float, float, float]]:
-        """For each joint that takes a load at `y`: its share of force, lever arm and torque."""
-        right = int(np.searchsorted(self.columns, y))
-        if right in (0, len(self.columns)):
-            joint = max(right - 1, 0)
-            return {joint: (1, y - self.columns[joint], 1)}
-        span = self.columns[right] - self.columns[right - 1]
-        s = (y - self.columns[right - 1]) / span
-        return {
-            right - 1: (1 - 3 * s**2 + 2 * s**3, span * s * (1 - s) ** 2, 1 - s),
-            right: (3 * s**2 - 2 * s**3, -span * s**2 * (1 - s), s),
-        }
-
-    def _column_rigidity(self) -> Rigidity:
-        inertia = np.pi * self.diameter**4 / 64
-        return self._rigidity(np.pi * self.diameter**2 / 4, 2 * inertia, inertia, inertia)
-
-    def _cap_rigidity(self) -> Rigidity:
-        width, depth = self.cap_width, self.cap_depth
-        short, long = sorted((width, depth))
-        torsion = long * short**3 * (1 / 3 - 0.21 * short / long * (1 - (short / long) ** 4 / 12))
-        return self._rigidity(width * depth, torsion, depth * width**3 / 12, width * depth**3 / 12)
-
-    def _rigidity(self, area: float, torsion: float, about_y: float, about_z: float) -> Rigidity:
-        e = 1000 * self.modulus
-        return Rigidity(e * area, e / (2 + 2 * self.poisson) * torsion, e * about_y, e * about_z)
-
-    def _require_on_cap(self, what: str, positions: Sequence[float]) -> None:
+    def require_on_cap(self, what: str, positions: Sequence[float]) -> None:
+        """Refuse a y that is beyond the cap's ends."""
         for y in positions:
             if abs(y) > self.cap_length / 2:
                 raise StructureError(
@@ -136,10 +86,147 @@ class Bent:
                     "each way from y = 0. Move it or lengthen the cap."
                 )
 
+    def analyse(
+        self,
+        height: ArrayLike,
+        loads: Sequence[BearingLoad],
+        column_loads: Sequence[ColumnLoad] = (),
+        *,
+        soil: Soil | None = None,
+    ) -> list[dict[str, Array]]:
+        """For each column, its `FORCES`, the `MOVEMENTS` of its top and "stability", on each run.
 
-def _responses(column: Member, movements: Array) -> dict[str, Array]:
-    # A column's local y and z are the global x and y.
-    tension, v_long, v_trans, torque, about_x, about_y = column.largest_forces(movements)
-    ux, uy, uz, rx, ry, rz = movements[6 * column.end : 6 * column.end + 6]
-    values = (-tension, about_y, -about_x, v_long, v_trans, torque, ux, uy, uz, ry, -rx, rz)
-    return dict(zip(FORCES + MOVEMENTS, values, strict=True))
+        `height` is from the bed to the cap's axis. A force is the value of largest magnitude along
+        the column, with its sign; P is positive in compression. "stability" is the load over the
+        bent's buckling load, or 0 in a first-order analysis.
+        """
+        self.require_on_cap("A bearing", [load.y for load in loads])
+        ground = [height, *([soil.embedded, soil.modulus] if soil else [])]
+        strips = [(load.along, load.across, load.bottom, load.top) for load in column_loads]
+        pushes = [(load.down, load.along, load.across) for load in loads]
+        varying = (each for group in (ground, *strips, *pushes) for each in group)
+        (runs,) = np.broadcast_shapes((1,), *map(np.shape, varying))
+
+        def by_run(values: Sequence[ArrayLike]) -> Array:
+            return np.stack([np.broadcast_to(floats(each), runs) for each in values])
+
+        site, on_columns, on_tops = by_run(ground), map(by_run, strips), self._on_tops(loads, runs)
+        spread = list(zip([load.column for load in column_loads], on_columns, strict=True))
+        names = (*FORCES, *MOVEMENTS, "stability")
+        results = np.empty((len(self.columns), len(names), runs))
+        freedoms = len(self.columns) * (3 + 3 * self.second_order + 9 * bool(soil))
+        for rows in chunks(runs, max(16, 2**17 // freedoms**2)):
+            some = [(column, strip[:, rows]) for column, strip in spread]
+            results[..., rows] = self._solve(site[:, rows], on_tops[..., rows].T, some, soil)
+        return [dict(zip(names, column, strict=True)) for column in results]
+
+    def _solve(
+        self,
+        site: Array,
+        on_tops: Array,
+        spread: Sequence[tuple[int | None, Array]],
+        soil: Soil | None,
+    ) -> Array:
+        outline, height = self.outline, site[0]
+        elastic, weight = 1000 * self.modulus, self.unit_weight * outline.area
+        embedded = np.maximum(site[1], _SHALLOWEST * outline.across) if soil else None
+        length = height if embedded is None else height + embedded
+        twisting = self.column_stiffness * elastic / (2 + 2 * self.poisson) * outline.torsion
+        frames = []
+        for plane, width in enumerate((outline.across, outline.along)):
+            rigidity = self.column_stiffness * elastic * outline.inertias[plane]
+            springs = None
+            if soil:
+                springs = vesic_stiffness(
+                    site[2], poisson=soil.poisson, width=width, rigidity=rigidity
+                )
+            shaft = Shaft(
+                height=height,
+                rigidity=rigidity,
+                weight=weight,
+                second_order=self.second_order,
+                embedded=embedded,
+                springs=springs,
+            )
+            strips = [
+                [Strip(strip[plane], *strip[2:]) for column, strip in spread if column in (None, k)]
+                for k in range(len(self.columns))
+            ]
+            loads = on_tops[:, :, 3 * plane : 3 * plane + 3].copy()
+            spring = (elastic * outline.area if plane else twisting) / length
+            if plane:  # what a column's own weight puts on a top that is held
+                hanging = (weight * height * (1 - height / length / 2))[:, None]
+                loads[:, :, 2] -= hanging
+            frames.append(
+                Frame(shaft=shaft, spring=spring, cap=self._cap(plane), loads=loads, strips=strips)
+            )
+        shortening = frames[1].spring[:, None]
+        axial = -shortening * frames[1].first_order[:, :, -1] - hanging
+        along, across = (frame.respond(axial, on_tops[:, :, 6]) for frame in frames)
+        forces = (
+            -shortening.T * across.third - hanging.T + weight * height,
+            *(along.moment, across.moment, along.shear, across.shear),
+            frames[0].spring * along.third,
+        )
+        movements = (along.sway, across.sway, across.third, along.tilt, across.tilt, along.third)
+        stability = np.broadcast_to(np.maximum(along.stability, across.stability), axial.T.shape)
+        return np.stack([*forces, *movements, stability], axis=1)
+
+    def _cap(self, plane: int) -> Array:
+        """The cap's stiffness among the tops. It bends on two freedoms and is a rod on another."""
+        cap, elastic = Outline(self.cap_width, self.cap_depth), 1000 * self.modulus
+        bending = self.cap_stiffness * elastic * cap.inertias[plane]
+        twisting = self.cap_stiffness * elastic / (2 + 2 * self.poisson) * cap.torsion
+        rod, (moves, turns, pulls) = (
+            (elastic * cap.area, (2, 1, 0)) if plane else (twisting, (0, 2, 1))
+        )
+        matrix = np.zeros((3 * len(self.columns),) * 2)
+        for k, span in enumerate(np.diff(self.columns)):
+            at = 3 * k + np.array([3 + moves, 3 + turns, moves, turns])
+            arms = floats([1, -span, 1, -span])
+            matrix[np.ix_(at, at)] += (
+                bending / span**3 * np.outer(arms, arms) * shape_products(0, 2)
+            )
+            at = 3 * k + np.array([pulls, 3 + pulls])
+            matrix[np.ix_(at, at)] += rod / span * floats([[1, -1], [-1, 1]])
+        return matrix
+
+    def _on_tops(self, loads: Sequence[BearingLoad], runs: int) -> Array:
+        """The loads on the tops' freedoms out of plane and in plane, then their tipping."""
+        forces, lift = np.zeros((7, len(self.columns), runs)), self.cap_depth / 2
+        for load, height in [*((each, lift) for each in loads), *self._cap_weights()]:
+            down, along, across = floats(load.down), floats(load.along), floats(load.across)
+            for top, (share, arm, slope, turn, rod) in self._shares(load.y).items():
+                forces[0, top] += share * along
+                forces[1, top] += rod * (load.offset * down + height * along)
+                forces[2, top] -= arm * along
+                forces[3, top] += rod * across
+                forces[4, top] += arm * down + turn * height * across
+                forces[5, top] -= share * down + slope * height * across
+                forces[6, top] += rod * height * down
+        return forces
+
+    def _cap_weights(self) -> list[tuple[BearingLoad, float]]:
+        """Two loads at each span's Gauss points act on the tops exactly as its weight does."""
+        weight = self.unit_weight * self.cap_width * self.cap_depth
+        stations = (-self.cap_length / 2, *self.columns, self.cap_length / 2)
+        return [
+            (BearingLoad((a + b + side * (b - a) / np.sqrt(3)) / 2, weight * (b - a) / 2), 0.0)
+            for a, b in pairwise(stations)
+            for side in (-1, 1)
+        ]
+
+    def _shares(self, y: float) -> dict[int, tuple[float, ...]]:
+        """How the cap at `y` follows each top: for a unit movement and a unit turn, its deflection
+        and then its slope; and its share as a rod."""
+        right = int(np.searchsorted(self.columns, y))
+        if right in (0, len(self.columns)):
+            top = max(right - 1, 0)
+            return {top: (1, y - self.columns[top], 0, 1, 1)}
+        span = self.columns[right] - self.columns[right - 1]
+        s = (y - self.columns[right - 1]) / span
+        value, slope = (floats(polyval(s, polyder(shapes(0), order))) for order in (0, 1))
+        return {
+            top: (value[k], span * value[k + 1], slope[k] / span, slope[k + 1], rod)
+            for top, k, rod in ((right, 0, s), (right - 1, 2, 1 - s))
+        }

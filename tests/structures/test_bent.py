@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 from Pynite import FEModel3D
 
-from bnbridge.structures.bent import BearingLoad, Bent
+from bnbridge.structures.bent import BearingLoad, Bent, ColumnLoad
+from bnbridge.structures.outline import Outline
 
 LOADS = [
     BearingLoad(-5, 450, 0.35),
@@ -48,9 +49,14 @@ def pynite(columns, height, drag, wetted):
 @pytest.mark.parametrize(("height", "drag", "wetted"), [(10.1, 9.5, 4.2), (8, 80, 8)])
 def test_forces_and_movements_match_pynite(columns, height, drag, wetted):
     bent = Bent(
-        columns=columns, diameter=1.4, cap_length=12, cap_width=1.6, cap_depth=1.2, modulus=23e3
+        columns=columns,
+        outline=Outline.circle(1.4),
+        cap_length=12,
+        cap_width=1.6,
+        cap_depth=1.2,
+        modulus=23e3,
     )
-    ours = bent.analyse([height, 5], LOADS, drag=[drag, 0], wetted=wetted)
+    ours = bent.analyse([height, 5], LOADS, [ColumnLoad(across=[drag, 0], top=wetted)])
     peer = pynite(columns, height, drag, wetted)
     for y, column in zip(columns, ours, strict=True):
         top, member = peer.nodes[f"top{y}"], peer.members[f"column{y}"]
@@ -73,8 +79,15 @@ def test_forces_and_movements_match_pynite(columns, height, drag, wetted):
 
 
 def test_a_push_gives_positive_shear_moment_sway_and_tilt():
-    bent = Bent(columns=(0,), diameter=1, cap_length=2, cap_width=1, cap_depth=1, modulus=23e3)
-    (column,) = bent.analyse(10, [BearingLoad(0, along=7)], drag=3, wetted=4)
+    bent = Bent(
+        columns=(0,),
+        outline=Outline.circle(1),
+        cap_length=2,
+        cap_width=1,
+        cap_depth=1,
+        modulus=23e3,
+    )
+    (column,) = bent.analyse(10, [BearingLoad(0, along=7)], [ColumnLoad(across=3, top=4)])
     assert_allclose([column["V_long"], column["M_long"]], [[7], [7 * 10.5]])
     assert_allclose([column["V_trans"], column["M_trans"]], [[12], [24]])
     assert all(column[name] > 0 for name in ("P", "U_long", "U_trans", "R_long", "R_trans"))

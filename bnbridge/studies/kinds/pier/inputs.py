@@ -8,6 +8,7 @@ from bnbridge.errors import InputError
 from bnbridge.hazards.flood import Channel
 from bnbridge.network.margins import Margin
 from bnbridge.structures.bent import Bent, concrete_modulus
+from bnbridge.structures.outline import Outline
 from bnbridge.structures.sections import CircularSection
 from bnbridge.studies.fields import (
     NOT_NEGATIVE,
@@ -130,7 +131,7 @@ class PierInputs(Study):
     def frame(self) -> Bent:
         geometry = {key: value for key, value in self.bent if key != "height"}
         modulus = concrete_modulus(self.column.fc)
-        return Bent(**geometry, diameter=self.column.diameter, modulus=modulus)
+        return Bent(**geometry, outline=Outline.circle(self.column.diameter), modulus=modulus)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

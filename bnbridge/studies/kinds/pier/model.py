@@ -9,14 +9,14 @@ import pandas as pd
 
 from bnbridge.arrays import Array, Columns, Seed, chunks, normal_cdf
 from bnbridge.hazards.flood import rational_discharge, stream_drag
-from bnbridge.hazards.scour import laursen_toch
+from bnbridge.hazards.scour_equations import laursen_toch
 from bnbridge.hazards.traffic import T3_S2_R4, Trucks, pier_reactions
 from bnbridge.io.rain import read_rain, wet_days
 from bnbridge.io.wim import read_trucks
 from bnbridge.network.empirical import empirical_margin
 from bnbridge.network.families import FittedDistribution, fit_distributions
 from bnbridge.network.margins import Margin, as_margin
-from bnbridge.structures.bent import FORCES, MOVEMENTS, BearingLoad
+from bnbridge.structures.bent import FORCES, MOVEMENTS, BearingLoad, ColumnLoad
 from bnbridge.structures.sections import SectionLimitState
 from bnbridge.studies.kinds.pier.inputs import PierInputs
 
@@ -139,12 +139,12 @@ class PierModel:
     def _respond(self, inputs: Columns, *, scoured: bool) -> list[dict[str, Array]]:
         study, width = self.study, self.study.column.diameter
         depth = self.flow_depth(inputs["rain"])
-        scour = scoured * laursen_toch(depth, width=width, nose_factor=study.scour.nose_factor)
+        scour = scoured * laursen_toch(depth, width=width, factor=study.scour.nose_factor)
         velocity = study.river.channel.velocity(depth)
         drag = stream_drag(velocity, width=width, coefficient=study.river.drag)
         height = study.bent.height + scour
         loads = [*self._deck_loads(), *self._truck_loads(inputs)]
-        columns = study.frame.analyse(height, loads, drag=drag, wetted=depth + scour)
+        columns = study.frame.analyse(height, loads, [ColumnLoad(across=drag, top=depth + scour)])
         return [{"scour": scour, "height": height, **column} for column in columns]
 
     def _deck_loads(self) -> list[BearingLoad]:
