@@ -55,21 +55,39 @@ def normal_score(below: ArrayLike, above: ArrayLike) -> Array:
     return np.where(floats(below) < floats(above), smaller, -smaller)
 
 
+def _lower_tail(low: ArrayLike, high: ArrayLike) -> tuple[Array, Array, Array]:
+    """An interval mirrored, if need be, to where Φ is accurate: the side, its far end, its near."""
+    low, high = (np.clip(end, -1e3, 1e3) for end in (floats(low), floats(high)))
+    side = np.where(low + high > 0, -1.0, 1.0)
+    return side, np.minimum(side * low, side * high), np.maximum(side * low, side * high)
+
+
+def normal_log_mass(low: ArrayLike, high: ArrayLike) -> Array:
+    """ln(Φ(high) − Φ(low)), accurate in both tails; −∞ for an empty interval."""
+    _, far, near = _lower_tail(low, high)
+    log_near = special.log_ndtr(near)
+    with np.errstate(divide="ignore"):
+        log_mass = log_near + np.log(-np.expm1(np.minimum(special.log_ndtr(far) - log_near, 0)))
+    return np.where(floats(high) > floats(low), log_mass, -np.inf)
+
+
 def truncated_normal(score: Array, low: ArrayLike, high: ArrayLike) -> tuple[Array, Array]:
     """Map standard normal scores, in order, onto the standard normal within [low, high].
 
     Returns the mapped scores and the logarithm of the interval's probability.
     """
-    low, high = (np.clip(end, -1e3, 1e3) for end in (floats(low), floats(high)))
-    side = np.where(low + high > 0, -1.0, 1.0)  # work in the lower tail, where Φ is accurate
-    near, far = np.maximum(side * low, side * high), np.minimum(side * low, side * high)
-    log_near, log_far = special.log_ndtr(near), special.log_ndtr(far)
-    share = np.exp(log_far - log_near)
-    with np.errstate(divide="ignore"):
-        log_mass = np.where(high > low, log_near + np.log1p(-share), -np.inf)
-        log_below = log_near + np.log1p(-(1 - share) * normal_cdf(-side * score))
-        exact = log_near + np.logaddexp(
-            special.log_ndtr(side * score), log_far - log_near + special.log_ndtr(-side * score)
-        )
-    mapped = special.ndtri_exp(np.where(side * score > 0, log_below, exact))
-    return side * np.clip(mapped, far, near), log_mass
+    side, far, near = _lower_tail(low, high)
+    log_below = np.logaddexp(
+        special.log_ndtr(near) + special.log_ndtr(side * score),
+        special.log_ndtr(far) + special.log_ndtr(-side * score),
+    )
+    mapped = np.clip(special.ndtri_exp(np.minimum(log_below, 0)), far, near)
+    return floats(side * np.minimum(mapped, LARGEST_SCORE)), normal_log_mass(low, high)
+
+
+def untruncated_normal(score: Array, low: ArrayLike, high: ArrayLike) -> Array:
+    """The inverse of `truncated_normal`; a score outside the interval goes to the nearer end."""
+    below, above = normal_log_mass(low, score), normal_log_mass(score, high)
+    smaller = np.minimum(below, above) - np.maximum(np.logaddexp(below, above), -1e300)
+    magnitude = np.maximum(special.ndtri_exp(smaller), -LARGEST_SCORE)
+    return np.where(below < above, magnitude, -magnitude)

@@ -57,6 +57,10 @@ class BeyondDataWarning(BnbridgeWarning):
     """An answer that extrapolates beyond what a model was fitted to."""
 
 
+class Notice(UserWarning):
+    """Something that bnbridge found or did and says so, although nothing is wrong."""
+
+
 def suggestion(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest of `known` to `name`, or else lists them."""
     choices = [str(choice) for choice in known]

@@ -17,7 +17,7 @@ def normal_scores(values: Array) -> Array:
     return normal_quantile(stats.rankdata(values, axis=0) / (len(values) + 1))
 
 
-def empirical_margin(sample: Array, *, tails: bool) -> Tabulated:
+def empirical_margin(sample: Array, *, tails: bool, atoms: bool = True) -> Tabulated:
     """The distribution of `sample`, with its discrete levels or its atoms kept as such.
 
     Without `tails` it joins every run and stops at the smallest and the largest, as UNINET's does.
@@ -31,6 +31,7 @@ def empirical_margin(sample: Array, *, tails: bool) -> Tabulated:
     # Ties from rounding or from repeated runs are alike in size; an atom stands out from them.
     padded = np.r_[0, counts, 0]
     atom = (counts >= max(5, 0.01 * runs)) & (counts > 4 * np.maximum(padded[:-2], padded[2:]))
+    atom &= atoms
     last = np.cumsum(counts)
     middle = normal_quantile((last - (counts - 1) / 2) / (runs + 1))
     keep = np.arange(len(values))

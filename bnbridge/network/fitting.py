@@ -1,21 +1,34 @@
 """Fitting a network to a table of runs."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array
-from bnbridge.errors import InputError, require_known
-from bnbridge.network.empirical import empirical_margin, normal_scores
-from bnbridge.network.gaussian import GaussianCore, conditional_rank_correlations, gaussian_node
+from bnbridge.arrays import Array, Columns
+from bnbridge.errors import InputError, NetworkError, Notice, require_known
+from bnbridge.network.choice import KINDS, Family, Runs
+from bnbridge.network.coupling import couple
+from bnbridge.network.empirical import empirical_margin
+from bnbridge.network.exact import exact_function, exact_sum
+from bnbridge.network.gaussian import GaussianCore
 from bnbridge.network.graph import parent_lists
+from bnbridge.network.links import Coupling
 from bnbridge.network.margins import Margin, as_margin
 from bnbridge.network.network import Definition, Network, as_function
-from bnbridge.network.nodes import Derived, Node, Root
+from bnbridge.network.nodes import ChildNode, Derived, Function, Node, Root
+from bnbridge.network.structure import Arc, Knowledge, learn_parents
 from bnbridge.network.table import numeric_columns
+from bnbridge.network.trend import TrendNode
 
 FEWEST_RUNS = 10
+MOST_FITTED = 100_000
+MOST_KEPT = 25_000
+Choice = TypeVar("Choice")
 
 
 def fit(
@@ -23,56 +36,218 @@ def fit(
     parents: Mapping[str, Sequence[str]] | None = None,
     *,
     inputs: Sequence[str] | None = None,
-    dependence: str | Mapping[str, str] = "gaussian",
+    tiers: Sequence[Sequence[str]] | None = None,
+    required: Iterable[Arc] = (),
+    forbidden: Iterable[Arc] = (),
+    dependence: str | Mapping[str, str] = "auto",
     margins: str | Mapping[str, object] = "auto",
     derived: Mapping[str, Definition] | None = None,
     labels: Mapping[str, str] | None = None,
 ) -> Network:
     """A network with a node for each column of `runs`.
 
-    Give the arcs as ordered `parents` by child, or name the `inputs`. `margins` is "auto"
-    (smoothed, with fitted tails), "empirical", or a dict by node of these or of frozen scipy
-    distributions. `derived` gives the columns that are exact functions of others.
+    Give the arcs as ordered `parents` by child, or have them learnt: from the `inputs` to the other
+    columns, or down `tiers`, with any `required` and `forbidden` (parent, child) arcs.
+
+    `dependence` is "gaussian" (the classical network), "vine", "trend", or "auto", which
+    chooses on held-out runs. `margins` is "auto" (smoothed, with fitted tails) or "empirical".
+    Either may be a dict by node; a margin may then be a frozen scipy distribution. `derived`
+    gives the columns that are known functions of others. See docs/networks.md.
     """
     columns = numeric_columns(runs)
-    if len(runs) < FEWEST_RUNS:
+    if len(runs) < FEWEST_RUNS or not columns:
         raise InputError(f"The table has {len(runs)} rows. A network needs {FEWEST_RUNS} or more.")
-    functions = {n: as_function(given, list(columns), n) for n, given in (derived or {}).items()}
-    if inputs is not None:
-        require_known("column", inputs, columns)
-        responses = [name for name in columns if name not in inputs and name not in functions]
-        parents = {name: [*inputs, *responses[:k]] for k, name in enumerate(responses)}
-    arcs = {**(parents or {}), **{name: function.inputs for name, function in functions.items()}}
-    scores = {name: normal_scores(values) for name, values in columns.items()}
-    nodes: list[Node] = []
-    core = GaussianCore()
-    for name, given in parent_lists(columns, arcs, "column").items():
-        choice = margins if isinstance(margins, str) else margins.get(name, "auto")
-        margin = _margin(name, columns[name], choice)
-        if name in functions:
-            nodes.append(Derived(name, functions[name], margin))
-        elif given:
-            sample = _correlation([scores[each] for each in (*given, name)])
-            among = core.correlation(given) if all(p in core for p in given) else sample[:-1, :-1]
-            ranks = conditional_rank_correlations(sample)
-            nodes.append(gaussian_node(name, margin, given, ranks, among))
-        else:
-            nodes.append(Root(name, margin))
-        core.offer(nodes[-1])
+    kinds, names = _by_node(dependence, columns), list(columns)
+    require_known("kind of dependence", kinds.values(), KINDS)
+    require_known("column", derived or {}, names)
+    functions = {name: as_function(given, names, name) for name, given in (derived or {}).items()}
+    every = Runs.of(columns)
+    fitted = every if set(kinds.values()) == {"gaussian"} else every.at_most(MOST_FITTED)
+    if len(fitted) < len(every):
+        _say(
+            f"The margins use all {len(every):,} runs, and the dependence {len(fitted):,} of them."
+        )
+    choices = _by_node(margins, columns)
+    fitting = _Fitting(fitted, kinds, {n: _margin(n, every.columns[n], choices[n]) for n in names})
+    required, forbidden = list(required), list(forbidden)
+
+    if parents is None:
+        knowledge = Knowledge.of(names, _tiers(inputs, tiers), required, forbidden)
+        nodes = fitting.learnt(knowledge, functions)
+    elif inputs is not None or tiers is not None or required:
+        raise InputError("Give either `parents`, or `inputs` and `tiers` to learn them; not both.")
+    else:
+        nodes = fitting.given(parent_lists(names, parents, "column"), functions)
     read = {name: text for name, text in runs.attrs.get("labels", {}).items() if name in columns}
-    return Network(nodes, labels=read | {**(labels or {})}, runs=pd.DataFrame(columns))
+    return Network(
+        couple(nodes, fitted.columns, forbidden).values(),
+        labels=read | {**(labels or {})},
+        runs=_kept(columns, every),
+    )
+
+
+@dataclass(frozen=True)
+class _Fitting:
+    runs: Runs
+    kinds: Mapping[str, str]
+    margins: Mapping[str, Margin]
+
+    def given(
+        self, parents: Mapping[str, Sequence[str]], functions: dict[str, Function]
+    ) -> dict[str, Node]:
+        """The nodes of a graph that the user gave."""
+        roots = [name for name in parents if not parents[name] and name not in functions]
+        functions |= self._sums(roots, roots)
+        return self._nodes(parents, parents, functions, prune=None)
+
+    def learnt(self, knowledge: Knowledge, functions: dict[str, Function]) -> dict[str, Node]:
+        """The nodes of a learnt graph.
+
+        Only a Gaussian node takes parents from its own tier. For other kinds those arcs become
+        couplings, so that the error in one response never feeds into another.
+        """
+        tier = knowledge.tier
+        for level in sorted(set(tier.values())):
+            free = [name for name in tier if name not in functions]
+            peers = [
+                n for n in free if tier[n] == level and all(n != b for _, b in knowledge.required)
+            ]
+            functions |= self._sums(peers, [n for n in free if tier[n] <= level], knowledge)
+        fixed = {name: function.inputs for name, function in functions.items()}
+        arcs = learn_parents(self.runs.scores, knowledge, fixed)
+        graph = nx.DiGraph((tail, head) for head in arcs for tail in arcs[head])
+        graph.add_nodes_from(arcs)
+        causes = {}
+        for name in arcs:
+            later = nx.descendants(graph, name)
+            earlier = [n for n in tier if tier[n] < tier[name] and n not in {*functions, *later}]
+            needed = [tail for tail, head in sorted(knowledge.required) if head == name]
+            allowed = [n for n in earlier if knowledge.allows(n, name)]
+            causes[name] = list(dict.fromkeys([*allowed, *needed])) if earlier else arcs[name]
+        return self._nodes(causes, arcs, functions, prune=knowledge)
+
+    def _nodes(
+        self,
+        causes: Mapping[str, Sequence[str]],
+        arcs: Mapping[str, Sequence[str]],
+        functions: Mapping[str, Function],
+        prune: Knowledge | None,
+    ) -> dict[str, Node]:
+        """`arcs` are the parents of a Gaussian node, and `causes` those of any other."""
+        both = {name: list(dict.fromkeys([*arcs[name], *causes[name]])) for name in arcs}
+        both |= {name: list(function.inputs) for name, function in functions.items()}
+        nodes: dict[str, Node] = {}
+        core = GaussianCore()
+        for name in parent_lists(self.runs.columns, both, "column"):
+            kind, margin = self.kinds[name], self.margins[name]
+            family = Family(
+                name, tuple((arcs if kind == "gaussian" else causes)[name]), nodes, core
+            )
+            node: Node
+            if function := functions.get(name) or self._exact(family):
+                node = Derived(name, function, margin)
+            elif not family.parents or (
+                kind != "gaussian" and np.ptp(self.runs.columns[name]) == 0
+            ):
+                node = Root(name, margin)
+            else:
+                node = family.fit(kind, self.runs, margin)
+                if prune and kind != "gaussian":
+                    node = self._pruned(node, family, arcs[name], prune)
+                if kind != "gaussian" and isinstance(node, ChildNode):
+                    node = replace(node, coupling=Coupling())
+            nodes[name] = node
+            core.offer(node)
+        return nodes
+
+    def _pruned(
+        self, node: ChildNode, family: Family, arcs: Sequence[str], known: Knowledge
+    ) -> Node:
+        """The node without the arcs that the runs do not support."""
+        needed = {tail for tail, head in known.required if head == node.name}
+        if isinstance(node, TrendNode):
+            used = node.used_parents | needed
+            return replace(node, parents=tuple(name for name in node.parents if name in used))
+        if node.kind == "vine":
+            used = {*node.parents[: len(getattr(node, "pairs", ()))], *needed}
+            return replace(node, parents=tuple(name for name in node.parents if name in used))
+        if not all(name in family.core for name in arcs):
+            matrix = np.linalg.pinv(self.runs.correlation([*family.parents, node.name]))
+            strength = len(self.runs) * matrix[-1, :-1] ** 2 / np.diag(matrix)[:-1] / matrix[-1, -1]
+            arcs = [
+                n for n, s in zip(family.parents, strength, strict=True) if s > 6 or n in needed
+            ]
+        elif not arcs:
+            return Root(node.name, node.margin)
+        return replace(family, parents=tuple(arcs)).gaussian(self.runs, node.margin)
+
+    def _exact(self, family: Family) -> Function | None:
+        name, columns = family.name, self.runs.columns
+        if (
+            self.kinds[name] not in ("auto", "trend")
+            or not family.parents
+            or np.ptp(columns[name]) == 0
+        ):
+            return None
+        if formula := exact_sum(name, family.parents, columns):
+            _say(f"{name} is exactly {formula.text}, so it is a derived node.")
+            return formula
+        return exact_function(name, family.parents, columns)
+
+    def _sums(
+        self, names: Sequence[str], among: Sequence[str], known: Knowledge | None = None
+    ) -> dict[str, Function]:
+        """Those of `names` that are sums of others `among` which no arcs are given yet."""
+        found: dict[str, Function] = {}
+        columns = self.runs.at_most(MOST_KEPT).columns
+        for plain_only in (True, False):  # WT = W1 + W2 reads better than W2 = WT − W1
+            for name in reversed(names):
+                if name in found or self.kinds[name] != "auto":
+                    continue
+                others = [n for n in among if n != name and n not in found]
+                allowed = [n for n in others if not known or known.allows(n, name)]
+                formula = exact_sum(name, allowed, columns)
+                if formula and not (plain_only and "- " in formula.text):
+                    _say(f"{name} is exactly {formula.text}, so it is a derived node.")
+                    found[name] = formula
+        return found
+
+
+def _say(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+def _by_node(given: str | Mapping[str, Choice], columns: Columns) -> dict[str, Choice | str]:
+    if isinstance(given, str):
+        return dict.fromkeys(columns, given)
+    require_known("column", given, columns)
+    return {name: given.get(name, "auto") for name in columns}
+
+
+def _tiers(
+    inputs: Sequence[str] | None, tiers: Sequence[Sequence[str]] | None
+) -> list[Sequence[str]]:
+    return [*([] if inputs is None else [inputs]), *(tiers or [])]
 
 
 def _margin(name: str, values: Array, choice: object) -> Margin:
     if isinstance(choice, str):
         require_known("kind of margin", [choice], ["auto", "empirical"])
-        return empirical_margin(values, tails=choice == "auto")
-    return as_margin(choice, name)
+        return replace(empirical_margin(values, tails=choice == "auto"), source=choice)
+    margin = as_margin(choice, name)
+    least, most = margin.support
+    if count := np.count_nonzero((values < least) | (values > most)):
+        raise NetworkError(
+            f"The margin of {name!r} goes from {least:.6g} to {most:.6g}, and {count:,} runs "
+            "lie outside it. Check its parameters and units."
+        )
+    return margin
 
 
-def _correlation(scores: list[Array]) -> Array:
-    centred = np.stack(scores) - np.mean(scores, axis=1, keepdims=True)
-    unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
-    correlation: Array = unit @ unit.T
-    np.fill_diagonal(correlation, 1)
-    return correlation
+def _kept(columns: Columns, runs: Runs) -> pd.DataFrame:
+    """The rows that the network keeps: all, or a random part with each column's extremes."""
+    table = pd.DataFrame(columns)
+    if len(table) <= MOST_KEPT:
+        return table
+    extremes = table.iloc[np.unique([table.idxmin(), table.idxmax()])]
+    return pd.concat([pd.DataFrame(runs.at_most(MOST_KEPT).columns), extremes], ignore_index=True)

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import linalg
 
 from bnbridge.arrays import Array, floats
+from bnbridge.network.links import SMALLEST_SPREAD
 from bnbridge.network.margins import Margin
 from bnbridge.network.nodes import (
-    SMALLEST_SPREAD,
     GaussianNode,
     Node,
     Root,
@@ -55,7 +55,8 @@ class GaussianCore:
 
     def __init__(self, nodes: Iterable[Node] = ()) -> None:
         self.index: dict[str, int] = {}
-        self._correlation = np.empty((0, 0))
+        self._scores: dict[str, Array] = {}
+        self._residuals: dict[str, Array] = {}
         for node in nodes:
             self.offer(node)
 
@@ -63,23 +64,39 @@ class GaussianCore:
         return name in self.index
 
     def offer(self, node: Node) -> None:
-        """Take in the next node, in topological order, if it belongs."""
-        size = len(self.index)
+        """Take in the next node, in topological order, if it belongs.
+
+        Its score is kept as its loadings on the innovations of the members so far.
+        """
+        size = len(self.index) + 1
+        own = floats(np.arange(size) == size - 1)
+
+        def mix(vectors: dict[str, Array], names: Sequence[str], weights: Sequence[float]) -> Array:
+            total = np.zeros(size)
+            for name, weight in zip(names, weights, strict=True):
+                total[: len(vectors[name])] += weight * vectors[name]
+            return total
+
         if isinstance(node, Root) and node.draws_own_score:
-            row, variance = np.zeros(size), 1.0
-        elif isinstance(node, GaussianNode) and all(name in self for name in node.parents):
-            at = [self.index[name] for name in node.parents]
-            row = floats(node.weights) @ self._correlation[at]
-            variance = float(row[at] @ floats(node.weights)) + node.spread**2
+            score = own
+        elif isinstance(node, GaussianNode) and all(name in self for name in node.inputs):
+            if coupling := node.coupling:
+                if not coupling.is_linear:
+                    return
+                own *= max(coupling.spread, SMALLEST_SPREAD)
+                own += mix(self._residuals, coupling.companions, coupling.weights)
+            score = mix(self._scores, node.parents, node.weights) + node.spread * own
         else:
             return
-        self._correlation = np.block([[self._correlation, row[:, None]], [row, variance]])
-        self.index[node.name] = size
+        self.index[node.name] = size - 1
+        self._scores[node.name], self._residuals[node.name] = score, own
 
     def correlation(self, names: Sequence[str]) -> Array:
         """The correlation matrix of the scores of `names`."""
-        at = [self.index[name] for name in names]
-        return self._correlation[np.ix_(at, at)]
+        loadings = np.zeros((len(names), len(self.index)))
+        for row, name in zip(loadings, names, strict=True):
+            row[: len(self._scores[name])] = self._scores[name]
+        return loadings @ loadings.T
 
     def given(self, seen: Sequence[str], noise: Array, free: Sequence[str]) -> "GaussianUpdate":
         """The scores of `free` once those of `seen` are read with errors of variance `noise`."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import networkx as nx
 
 from bnbridge.errors import NetworkError, require_known
+from bnbridge.network.nodes import Node
 
 
 def parent_lists(
@@ -30,3 +31,14 @@ def parent_lists(
             f"The arcs form a cycle: {' -> '.join([*loop, loop[0]])}. Remove one of these arcs."
         )
     return {name: lists[name] for name in nx.lexicographical_topological_sort(graph, position.get)}
+
+
+def dependencies(nodes: Mapping[str, Node]) -> nx.DiGraph:
+    """An arc to each node from all that it reads: a companion's residual takes its parents too."""
+    graph = nx.DiGraph()
+    graph.add_nodes_from(nodes)
+    for name, node in nodes.items():
+        companions = [each for each in node.inputs if each not in node.causes]
+        read = [*node.inputs, *(parent for each in companions for parent in nodes[each].causes)]
+        graph.add_edges_from((tail, name) for tail in read)
+    return graph

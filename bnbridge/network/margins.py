@@ -1,7 +1,7 @@
 """Margins: one variable's distribution, as an increasing map from a standard normal score."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -210,6 +210,8 @@ class Tabulated(Margin):
     values: Array
     lower: Tail | None = None
     upper: Tail | None = None
+    source: str | None = None
+    """Its kind, "auto" or "empirical", if it was fitted to the network's own runs."""
 
     def __post_init__(self) -> None:
         for name in ("scores", "values"):
@@ -309,7 +311,7 @@ _WINDOW = 0.02
 def as_margin(given: object, name: str) -> Margin:
     """The margin for a frozen scipy distribution, a constant or a ``{value: probability}``."""
     if isinstance(given, Margin):
-        return given
+        return replace(given, source=None) if isinstance(given, Tabulated) else given
     if isinstance(given, int | float | np.number):
         return Tabulated.levels(floats([float(given)]), floats([1]))
     if isinstance(given, stats.rv_discrete) and hasattr(given, "xk"):

@@ -12,15 +12,19 @@ import pandas as pd
 
 from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import NetworkError, require_known
+from bnbridge.network.choice import Runs
+from bnbridge.network.coupling import couple
 from bnbridge.network.elicitation import nodes_from_rank_correlations
 from bnbridge.network.evidence import Statement
 from bnbridge.network.formula import Formula
 from bnbridge.network.gaussian import GaussianCore
-from bnbridge.network.graph import parent_lists
+from bnbridge.network.graph import dependencies, parent_lists
 from bnbridge.network.margins import as_margin
 from bnbridge.network.nodes import Derived, Function, Node, Root, rank_from_pearson
 from bnbridge.network.prediction import predict
 from bnbridge.network.queries import Queries
+from bnbridge.network.refitting import refit_nodes
+from bnbridge.network.table import numeric_columns
 
 Definition = str | Function | Callable[[pd.DataFrame], Any]
 
@@ -88,7 +92,7 @@ class Network(Queries):
     @property
     def parents(self) -> dict[str, tuple[str, ...]]:
         """Each node's parents, in order."""
-        return {name: node.inputs for name, node in self._nodes.items()}
+        return {name: node.causes for name, node in self._nodes.items()}
 
     @property
     def labels(self) -> Mapping[str, str]:
@@ -112,11 +116,15 @@ class Network(Queries):
 
     @property
     def graph(self) -> nx.DiGraph:
-        """The arcs. Each node has the attributes ``kind`` and ``label``."""
+        """The arcs. Each node has the attributes ``kind`` and ``label``.
+
+        An arc is ``residual`` if it only joins the residuals of two responses.
+        """
         graph = nx.DiGraph()
         for name, node in self._nodes.items():
             graph.add_node(name, kind=node.kind, label=self._labels[name])
-            graph.add_edges_from((parent, name) for parent in node.inputs)
+            for tail in node.inputs:
+                graph.add_edge(tail, name, residual=tail not in node.causes)
         return graph
 
     @cached_property
@@ -157,7 +165,7 @@ class Network(Queries):
         for name, definition in {**(definitions or {}), **more}.items():
             function = as_function(definition, [each for each in nodes if each != name], name)
             nodes[name] = Derived(name, function, nodes[name].scale if name in nodes else None)
-        network = self.replace(nodes=nodes.values())
+        network = self._changed(nodes)
         network.sample(64, rng=0)  # a formula without a value is refused now, not on first use
         return network
 
@@ -171,7 +179,47 @@ class Network(Queries):
             name: Root(name, as_margin(given, name), self._nodes[name].scale)
             for name, given in distributions.items()
         }
-        return self.replace(nodes=(self._nodes | roots).values())
+        return self._changed(self._nodes | roots)
+
+    def _changed(self, nodes: Mapping[str, Node]) -> "Network":
+        """A node that was replaced has no residual, so those that followed it are joined anew."""
+        gone = {name for name in self._nodes if nodes[name] is not self._nodes[name]}
+        followed = {each for node in nodes.values() for each in {*node.inputs} - {*node.causes}}
+        if gone & followed and self._runs is not None:
+            nodes = couple(nodes, Runs.of(numeric_columns(self._runs)).columns)
+        return self.replace(nodes=nodes.values())
+
+    def refit(self, runs: pd.DataFrame, *, keep: Iterable[str] | None = None) -> "Network":
+        """The same arcs, kinds, given margins, definitions and interventions, on other runs.
+
+        With `keep`, only those nodes and the ones that they depend on, which is quicker.
+        """
+        if self._runs is None:
+            raise NetworkError("This network was built by hand, so it has nothing to fit again.")
+        nodes = self.space(keep).nodes
+        needed = [name for name in self._runs if name in nodes]
+        require_known("column", needed, runs.columns)
+        columns = numeric_columns(runs[needed])
+        return Network(
+            (refit_nodes(nodes, columns) if columns else nodes).values(),
+            labels={name: self._labels[name] for name in nodes},
+            runs=pd.DataFrame(columns),
+            basis=self._basis,
+            notes=self._notes,
+        )
+
+    def independent(
+        self, first: str | Iterable[str], second: str | Iterable[str], given: Iterable[str] = ()
+    ) -> bool:
+        """Whether the arcs alone make these nodes independent, once those `given` are known."""
+        one, other, known = (set(self._names(each)) for each in (first, second, given))
+        for name, node in self._nodes.items():  # what follows exactly from known nodes is known
+            if isinstance(node, Derived) and known.issuperset(node.inputs):
+                known.add(name)
+        one, other = one - known, other - known
+        if not one or not other or one & other:
+            return not one & other
+        return bool(nx.is_d_separator(dependencies(self._nodes), one, other, known))
 
     def replace(
         self,
@@ -193,7 +241,7 @@ class Network(Queries):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        rest = {"labels": self._labels, "runs": self._runs, "basis": self._basis}
+        rest: dict[str, Any] = {"labels": self._labels, "runs": self._runs, "basis": self._basis}
         return partial(Network, **rest, notes=self._notes), (list(self._nodes.values()),)
 
     def __repr__(self) -> str:

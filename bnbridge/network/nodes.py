@@ -7,39 +7,11 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from bnbridge.arrays import Array, Columns, floats, normal_log_pdf
+from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import FormulaError, NetworkError
+from bnbridge.network.links import SMALLEST_SPREAD, Coupling, Link, LinkChain, NormalLink
 from bnbridge.network.margins import Margin
 from bnbridge.stored import stored
-
-
-class Link(Protocol):
-    """A copula given the parents: an increasing map from an innovation to a normal score."""
-
-    def score(self, innovation: Array) -> Array: ...
-
-    def innovation(self, score: Array) -> Array: ...
-
-    def log_density(self, score: Array) -> Array:
-        """The log density of the score, relative to the standard normal."""
-
-
-@dataclass(frozen=True)
-class NormalLink:
-    """The Gaussian copula: the score is normal about `mean`."""
-
-    mean: Array | float = 0.0
-    spread: float = 1.0
-
-    def score(self, innovation: Array) -> Array:
-        return self.mean + self.spread * innovation
-
-    def innovation(self, score: Array) -> Array:
-        return (score - self.mean) / self.spread
-
-    def log_density(self, score: Array) -> Array:
-        own = normal_log_pdf(self.innovation(score)) - np.log(self.spread)
-        return floats(own - normal_log_pdf(score))
 
 
 @dataclass(frozen=True)
@@ -80,6 +52,12 @@ class State(Mapping[str, Array]):
     drawn: dict[str, Array] = field(default_factory=dict)
     """The score that each node's link gave."""
     _scores: dict[str, Array] = field(default_factory=dict)
+    _residuals: dict[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, nodes: Mapping[str, "Node"], columns: Columns) -> "State":
+        """The state whose rows are runs."""
+        return cls(nodes, len(next(iter(columns.values()))), dict(columns))
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.known and isinstance(node := self.nodes[name], Derived):
@@ -107,6 +85,14 @@ class State(Mapping[str, Array]):
                 self._scores[name] = node.scale.score(self[name])
         return self._scores[name]
 
+    def residual(self, name: str) -> Array:
+        """The normal score of a node given its parents alone, as couplings see it."""
+        if name not in self._residuals:
+            if not isinstance(node := self.nodes[name], ChildNode):
+                raise NetworkError(f"{name!r} has no residual, so nothing can be coupled to it.")
+            self._residuals[name] = node.residual(self)
+        return self._residuals[name]
+
 
 @dataclass(frozen=True, eq=False)
 class Node(ABC):
@@ -118,6 +104,11 @@ class Node(ABC):
     @abstractmethod
     def inputs(self) -> tuple[str, ...]:
         """The nodes that must be drawn first: the tails of its arcs."""
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        """Its parents: the inputs whose values act on it."""
+        return self.inputs
 
     @property
     @abstractmethod
@@ -190,16 +181,50 @@ class Root(RandomNode):
         return self.reference is None
 
 
+@dataclass(frozen=True, eq=False)
+class ChildNode(RandomNode):
+    """A random node with parents. Without a `coupling` its residual is independent by decree."""
+
+    parents: tuple[str, ...]
+    coupling: Coupling | None = field(default=None, kw_only=True)
+
+    @abstractmethod
+    def given_parents(self, state: State) -> Law:
+        """Its distribution on each row, given its parents but not its companions."""
+
+    def given(self, state: State) -> Law:
+        law = self.given_parents(state)
+        if not (self.coupling and self.companions):
+            return law
+        return Law(LinkChain((law.link, self.coupling.link(state.residual))), law.margin)
+
+    def residual(self, state: State) -> Array:
+        """Its innovation in `given_parents`, on rows where it has been drawn."""
+        return self.given_parents(state).link.innovation(state.drawn[self.name])
+
+    @property
+    def companions(self) -> tuple[str, ...]:
+        """The nodes with whose residuals its own is coupled."""
+        return tuple(dict.fromkeys(self.coupling.companions)) if self.coupling else ()
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.parents + self.companions
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        return self.parents
+
+
 @stored("gaussian")
 @dataclass(frozen=True, eq=False)
-class GaussianNode(RandomNode):
+class GaussianNode(ChildNode):
     """A Gaussian copula with ordered parents.
 
     `correlations[k]` is the rank correlation with parent k given the parents before it, and
     `weights` the regression on the parents' scores that follows from them.
     """
 
-    parents: tuple[str, ...]
     correlations: tuple[float, ...]
     weights: tuple[float, ...]
 
@@ -212,16 +237,12 @@ class GaussianNode(RandomNode):
             raise NetworkError(f"The correlations of {self.name!r} must lie between -1 and 1.")
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        return self.parents
-
-    @property
     def spread(self) -> float:
         """The standard deviation of its score given its parents."""
         left = np.prod(1 - pearson_from_rank(floats(self.correlations)) ** 2)
         return float(max(np.sqrt(left), SMALLEST_SPREAD))
 
-    def given(self, state: State) -> Law:
+    def given_parents(self, state: State) -> Law:
         mean = sum(w * state.score(p) for w, p in zip(self.weights, self.parents, strict=True))
         return Law(NormalLink(mean, self.spread), self.margin)
 
@@ -267,10 +288,6 @@ class Derived(Node):
                 "abs(), or give its parents margins that exclude such values."
             )
         return values
-
-
-SMALLEST_SPREAD = 1e-6
-"""Perfect correlation keeps this much scatter, so that densities and inverses exist."""
 
 
 def pearson_from_rank(rank: Array) -> Array:

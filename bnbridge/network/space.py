@@ -17,8 +17,10 @@ from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network import steps
 from bnbridge.network.evidence import Finding
 from bnbridge.network.gaussian import GaussianCore
+from bnbridge.network.graph import dependencies
+from bnbridge.network.links import NormalLink
 from bnbridge.network.margins import Parametric
-from bnbridge.network.nodes import Derived, Law, Node, NormalLink, RandomNode, State
+from bnbridge.network.nodes import Derived, Law, Node, RandomNode, State
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,7 @@ class Space:
         findings: Mapping[str, Finding],
         keep: Iterable[str] | None = None,
     ) -> None:
-        graph = nx.DiGraph((parent, name) for name in nodes for parent in nodes[name].inputs)
-        graph.add_nodes_from(nodes)
+        graph = dependencies(nodes)
         needed = _with_ancestors(graph, [*(nodes if keep is None else keep), *findings])
         self.nodes = {name: node for name, node in nodes.items() if name in needed}
         self.findings = dict(findings)
@@ -86,7 +87,7 @@ class Space:
                 row = self._core_rows[name]
                 if np.any(np.abs(self._update.factor[row, :row]) > 1e-12):
                     return True
-            elif not self._fixed.issuperset(self.nodes[name].inputs):
+            elif not self._fixed.issuperset(self._graph.pred[name]):
                 return True
         return False
 
@@ -126,7 +127,8 @@ class Space:
                 step = self._step(name, law, normals.get(name), state)
                 log_weight += step.log_weight
                 violation += step.violation
-                state.drawn[name] = np.broadcast_to(law.link.score(step.innovation), size)
+                score = law.link.score(step.innovation) if step.score is None else step.score
+                state.drawn[name] = np.broadcast_to(score, size)
                 values = law.margin.value(state.drawn[name])
                 if name in self._core:
                     innovations[self._core_rows[name]] = step.innovation

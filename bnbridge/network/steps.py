@@ -1,7 +1,7 @@
 """How one node is drawn under the evidence on it, and what weight that gives each row."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import elementwise
@@ -25,12 +25,15 @@ class Step:
     innovation: Array
     log_weight: Array | float = 0.0
     violation: Array | float = 0.0
+    score: Array | None = None
+    """The link's score, where it is known better than from the innovation."""
 
 
 def clamp(law: Law, value: float) -> Step:
     """A value on a continuous node: each row weighs as its density there."""
     at = floats([value])
-    return _possible(law, law.innovation(at), law.log_density(at), Finding(value, value))
+    step = _possible(law, law.innovation(at), law.log_density(at), Finding(value, value))
+    return replace(step, score=np.clip(law.margin.score(at), -_FARTHEST, _FARTHEST))
 
 
 def truncate(law: Law, normal: Array, finding: Finding) -> Step:
@@ -95,5 +98,6 @@ def outside(values: Array, finding: Finding) -> Array:
 
 
 _GRID = np.r_[-12, -8, -6, -5, np.linspace(-4, 4, 21), 5, 6, 8, 12]
+_FARTHEST = 12.0
 _STEP = 0.01
 _TINY = 1e-300

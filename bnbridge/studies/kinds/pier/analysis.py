@@ -79,7 +79,7 @@ class PierStudy(PierInputs):
 
 def fit_pier(model: PierModel, runs: pd.DataFrame) -> Network:
     """The network of a pier's runs, with the true input distributions on its roots."""
-    parents = {name: ["W1", "W2", "rain", *RESPONSES[:k]] for k, name in enumerate(RESPONSES)}
+    parents = {name: ["W1", "W2", "rain"] for name in RESPONSES}
     derived: dict[str, Definition] = {
         "WT": "W1 + W2",
         "height": f"{model.study.bent.height!r} + scour",

@@ -1,0 +1,41 @@
+"""The same network, fitted to other runs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from bnbridge.arrays import Columns
+from bnbridge.network.choice import Family, Runs, renewed
+from bnbridge.network.coupling import couple
+from bnbridge.network.gaussian import GaussianCore
+from bnbridge.network.links import Coupling
+from bnbridge.network.nodes import ChildNode, Derived, Node, Root
+from bnbridge.network.trend import TrendNode
+from bnbridge.network.trend_fitting import cuts_of
+
+
+def refit_nodes(nodes: Mapping[str, Node], columns: Columns) -> dict[str, Node]:
+    """Each node with its kind and parents kept, and all that came from runs estimated again."""
+    runs, core = Runs.of(columns), GaussianCore()
+    fresh: dict[str, Node] = {}
+    for name, node in nodes.items():
+        if name in columns:
+            node = _refit(node, Family(name, node.causes, fresh, core), runs)
+        fresh[name] = node
+        core.offer(node)
+    return couple(fresh, runs.columns)
+
+
+def _refit(node: Node, family: Family, runs: Runs) -> Node:
+    values = runs.columns[node.name]
+    if isinstance(node, Root) and node.reference is None:
+        return replace(node, margin=renewed(node.margin, values))
+    if isinstance(node, Root | Derived) and node.reference is not None:
+        return replace(node, reference=renewed(node.reference, values))
+    if not isinstance(node, ChildNode):
+        return node
+    margin = renewed(node.margin, values)
+    if isinstance(node, TrendNode):
+        fitted = family.trend(runs, margin, *cuts_of(node))
+    else:
+        fitted = family.fit(node.kind, runs, margin)
+    return replace(fitted, coupling=Coupling() if node.coupling else None)

@@ -1,0 +1,110 @@
+"""Choosing the few terms of a surface that the runs support."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+
+import numpy as np
+
+from bnbridge.arrays import Array, Columns, floats
+from bnbridge.network.surface import Axis, Surface, Term, products
+
+_MOST_CANDIDATES = 400
+_MOST_TERMS = 60
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Terms that a surface might have, with a row of values for each. The first is the constant."""
+
+    axes: tuple[Axis, ...]
+    terms: tuple[Term, ...]
+    values: Array
+
+    @classmethod
+    def over(cls, columns: Columns, size: int, *, degree: int) -> "Candidates":
+        """Splines in each column and their products, with orders that add up to `degree`."""
+        axes = tuple(Axis.over(name, x) for name, x in columns.items() if np.ptp(x) > 0)
+        most = max(min(_MOST_CANDIDATES, size // 3), 1 + min(len(axes), size // 3))
+        terms = (
+            (0,) * len(axes),
+            *(t for t, _ in zip(_terms(axes, degree), range(most - 1), strict=False)),
+        )
+        rows = products(axes, terms, columns) if axes else [np.ones(1)]
+        return cls(axes, terms, np.stack([np.broadcast_to(row, size) for row in rows]))
+
+    @property
+    def penalties(self) -> Array:
+        """What each term must add to twice the log likelihood: more, the more rivals it has."""
+        rank = np.array([_complexity(term) for term in self.terms])
+        return floats(3 + 2 * np.log(np.searchsorted(np.sort(rank), rank, side="right")))
+
+    def surface(self, chosen: Sequence[int], coefficients: Array) -> Surface:
+        """The surface of the `chosen` terms, on the axes that they use."""
+        used = [k for k in range(len(self.axes)) if any(self.terms[at][k] for at in chosen)]
+        terms = tuple(tuple(self.terms[at][k] for k in used) for at in chosen)
+        return Surface(tuple(self.axes[k] for k in used), terms, coefficients)
+
+    def regress(self, target: Array, weights: Array) -> tuple[list[int], Array]:
+        """The terms that explain `target` by weighted least squares, and their coefficients."""
+        root = np.sqrt(weights / weights.mean())
+        design, centre = self.values * root, np.average(target, weights=weights)
+        chosen = stepwise(design, (target - centre) * root, self.penalties)
+        coefficients = np.linalg.lstsq(design[chosen].T, (target - centre) * root)[0]
+        coefficients[0] += centre
+        return chosen, floats(coefficients)
+
+
+def _complexity(term: Term) -> int:
+    return sum(term) + max(0, sum(map(bool, term)) - 2)
+
+
+def _terms(axes: Sequence[Axis], degree: int) -> Iterator[Term]:
+    """Simplest first, so that a limit on their number cuts the wavy products."""
+    for total in range(1, degree + 1):
+        for count in range(1, 1 + min(total, 3 if total <= 4 else 2 if total <= 6 else 1)):
+            for at in combinations(range(len(axes)), count):
+                for orders in product(*(range(1, min(axes[k].orders, total) + 1) for k in at)):
+                    if sum(orders) == total:
+                        by_axis = dict(zip(at, orders, strict=True))
+                        yield tuple(by_axis.get(k, 0) for k in range(len(axes)))
+
+
+def stepwise(design: Array, target: Array, penalties: Array, most: int = _MOST_TERMS) -> list[int]:
+    """The rows of `design` that pay their penalty in explaining `target`. Row 0 is always kept.
+
+    Terms are added one at a time, and dropped again once later ones make them needless.
+    """
+    size, stacked = len(target), np.vstack([design, target])
+    table = stacked @ stacked.T
+    norms = np.sqrt(np.maximum(np.diag(table), 1e-300))
+    table /= np.outer(norms, norms)
+    inside = np.zeros(len(design), bool)
+
+    def sweep(k: int) -> None:
+        pivot, column = table[k, k], table[:, k].copy()
+        table[:] -= np.outer(column, column / pivot)
+        table[k, :] = table[:, k] = column / abs(pivot)
+        table[k, k] = -1 / pivot
+        inside[k] = not inside[k]
+
+    sweep(0)
+    for _ in range(4 * most):
+        left, diagonal, freedom = (
+            max(table[-1, -1], 1e-14),
+            np.diag(table)[:-1],
+            size - inside.sum(),
+        )
+        usable = inside | (diagonal > 1e-8)
+        change = np.where(usable, table[:-1, -1] ** 2 / np.where(usable, diagonal, 1), 0)
+        worth = (freedom - 2) * np.abs(np.log(np.maximum(left - change, 1e-14) / left)) - penalties
+        worth[0] = np.inf
+        if (weakest := np.where(inside, worth, np.inf)).min() < -0.5:
+            sweep(int(weakest.argmin()))
+        elif (best := np.where(inside, -np.inf, worth)).max() > 0 and inside.sum() < min(
+            most, size / 4
+        ):
+            sweep(int(best.argmax()))
+        else:
+            break
+    return [int(k) for k in np.flatnonzero(inside)]

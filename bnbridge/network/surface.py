@@ -1,0 +1,146 @@
+"""Smooth functions of a few nodes: sums of products of cubic splines.
+
+Beyond the runs every spline goes on in a straight line, so nothing explodes where no run reached.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from scipy import interpolate
+
+from bnbridge.arrays import Array, Columns, floats, frozen, normal_cdf
+from bnbridge.errors import NetworkError
+from bnbridge.stored import stored
+
+Term = tuple[int, ...]
+"""For each axis, the order of its spline in a product; 0 leaves the axis out."""
+
+
+def _require_knots(knots: Array) -> None:
+    if knots.ndim != 1 or len(knots) < 2 or not np.all(np.diff(knots) > 0):
+        raise NetworkError("A spline needs two or more knots in rising order.")
+
+
+def _continued(spline: Any, knots: Array, values: Array) -> Array:
+    """A spline within its knots, and its tangent beyond them."""
+    inside = np.clip(values, knots[0], knots[-1])
+    result = floats(spline(inside))
+    if np.any(beyond := values != inside):
+        result[beyond] += (spline(inside[beyond], 1).T * (values - inside)[beyond]).T
+    return result
+
+
+@stored("axis")
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Splines in one node, from smooth to wavy. Orders 1 to 3 span the cubic polynomials."""
+
+    name: str
+    knots: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "knots", frozen(self.knots))
+        _require_knots(self.knots)
+
+    @classmethod
+    def over(cls, name: str, sample: Array) -> "Axis":
+        """Knots at evenly spaced normal scores of `sample`, or at its few levels."""
+        count = int(np.clip(np.sqrt(len(sample)) / 3, 4, 14))
+        if len(knots := np.unique(sample)) > count:
+            reach = np.sqrt(2 * np.log(len(sample))) - 1.45
+            levels = np.r_[0, normal_cdf(np.linspace(-reach, reach, count - 2)), 1]
+            knots = np.unique(np.quantile(sample, levels))
+        return cls(name, knots)
+
+    @property
+    def orders(self) -> int:
+        """The highest order."""
+        return len(self.knots) - 1
+
+    def __call__(self, values: Array, orders: int) -> Array:
+        """A column for each order from 1 to `orders`."""
+        spline = self._spline
+        some = interpolate.PPoly.construct_fast(
+            np.ascontiguousarray(spline.c[..., :orders]), spline.x
+        )
+        return _continued(some, self.knots, floats(values))
+
+    @cached_property
+    def _spline(self) -> Any:
+        place = np.linspace(0, 1, len(self.knots))
+        standard = (self.knots - np.median(self.knots)) / np.ptp(self.knots)
+        shapes = [standard**k for k in range(4)] + [np.cos(np.pi * k * place) for k in range(3, 16)]
+        weight = np.exp(-6 * (place - 0.5) ** 2)[:, None]  # most runs lie near the middle knots
+        q, r = np.linalg.qr(weight * np.transpose(shapes[: len(place)]))
+        values = q * np.sign(np.diag(r)) / weight
+        return interpolate.CubicSpline(self.knots, values[:, 1:] / values[0, 0])
+
+
+def products(axes: tuple[Axis, ...], terms: tuple[Term, ...], columns: Columns) -> list[Array]:
+    """The value of each term on each row."""
+    highest = np.max(terms, axis=0)
+    splines = {
+        k: np.ascontiguousarray(axis(np.atleast_1d(columns[axis.name]), highest[k]).T)
+        for k, axis in enumerate(axes)
+        if highest[k]
+    }
+    factors = ([splines[k][order - 1] for k, order in enumerate(term) if order] for term in terms)
+    return [reduce(np.multiply, each) if each else np.ones(1) for each in factors]
+
+
+@stored("surface")
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Σ coefficient × product of splines."""
+
+    axes: tuple[Axis, ...]
+    terms: tuple[Term, ...]
+    coefficients: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "coefficients", frozen(self.coefficients))
+        if not self.terms or self.coefficients.shape != (len(self.terms),):
+            raise NetworkError("A surface needs a coefficient for each of its terms.")
+        for term in self.terms:
+            if any(
+                not 0 <= order <= axis.orders for order, axis in zip(term, self.axes, strict=True)
+            ):
+                raise NetworkError(f"A surface has no term of the orders {term}.")
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(axis.name for axis in self.axes)
+
+    def __call__(self, columns: Columns) -> Array:
+        parts = products(self.axes, self.terms, columns)
+        return floats(sum(c * part for c, part in zip(self.coefficients, parts, strict=True)))
+
+
+@stored("curve")
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """An exact function of one node, through tabulated points and without overshoot."""
+
+    name: str
+    knots: Array
+    values: Array
+
+    def __post_init__(self) -> None:
+        for field in ("knots", "values"):
+            object.__setattr__(self, field, frozen(getattr(self, field)))
+        _require_knots(self.knots)
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return (self.name,)
+
+    def __call__(self, columns: Columns) -> Array:
+        return _continued(self._spline, self.knots, np.atleast_1d(floats(columns[self.name])))
+
+    @cached_property
+    def _spline(self) -> Any:
+        slopes = interpolate.PchipInterpolator(self.knots, self.values)(self.knots, 1)
+        slopes[[0, -1]] = (np.diff(self.values) / np.diff(self.knots))[[0, -1]]
+        return interpolate.CubicHermiteSpline(self.knots, self.values, slopes)

@@ -1,0 +1,160 @@
+"""Vine nodes: a D-vine of pair copulas over a node and its parents (Kraus and Czado, 2017).
+
+The path runs node, parent 1, parent 2, ..., so the node's distribution given all its parents is a
+chain of h-functions. pyvinecopulib fits and evaluates the pairs; everything here is in scores.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from bnbridge.arrays import Array, Columns, floats, normal_cdf, normal_quantile
+from bnbridge.errors import NetworkError, require_known
+from bnbridge.network.links import Link, LinkChain, NormalLink
+from bnbridge.network.margins import Margin
+from bnbridge.network.nodes import ChildNode, Law, State
+from bnbridge.stored import stored
+
+_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
+_REACH = 6.0  # pyvinecopulib silently clips scores at 6.36
+
+
+@stored("pair-copula")
+@dataclass(frozen=True)
+class Pair:
+    """A bivariate copula in pyvinecopulib's terms. Independence is a Gaussian one of 0."""
+
+    family: str = "gaussian"
+    rotation: int = 0
+    parameters: tuple[float, ...] = (0.0,)
+
+    def __post_init__(self) -> None:
+        require_known("copula family", [self.family], _FAMILIES)
+        if self.family == "gaussian" and not abs(self.parameters[0]) < 1:
+            raise NetworkError("A Gaussian pair copula needs a correlation between -1 and 1.")
+
+    @cached_property
+    def copula(self) -> Any:
+        """The pyvinecopulib.Bicop."""
+        import pyvinecopulib as pv  # slow to load
+
+        family = getattr(pv.families, self.family)
+        try:
+            return pv.Bicop.from_family(family, self.rotation, floats(self.parameters)[:, None])
+        except RuntimeError as error:
+            raise NetworkError(f"{self} is not a copula: {' '.join(str(error).split())}") from None
+
+    def link(self, given: Array, *, first: bool = True) -> Link:
+        """One variable's score, `given` that of the first variable or of the second."""
+        if self.family == "gaussian":
+            (rho,) = self.parameters
+            return NormalLink(rho * given if rho else 0.0, float(np.sqrt(1 - rho**2)))
+        return _PairLink(self.copula, normal_cdf(np.clip(given, -_REACH, _REACH)), first)
+
+
+@dataclass(frozen=True)
+class _PairLink:
+    copula: Any
+    given: Array
+    first: bool
+
+    def score(self, innovation: Array) -> Array:
+        return self._through(self.copula.hinv1 if self.first else self.copula.hinv2, innovation)
+
+    def innovation(self, score: Array) -> Array:
+        return self._through(self.copula.hfunc1 if self.first else self.copula.hfunc2, score)
+
+    def log_density(self, score: Array) -> Array:
+        return floats(np.log(np.maximum(self.copula.pdf(self._pairs(score)), 1e-300)))
+
+    def _through(self, function: Any, score: Array) -> Array:
+        """Past the library's reach the map goes on with a slope of one, instead of stalling."""
+        mapped = normal_quantile(np.clip(function(self._pairs(score)), 1e-300, 1 - 1e-16))
+        return floats(mapped + score - np.clip(score, -_REACH, _REACH))
+
+    def _pairs(self, score: Array) -> Array:
+        both = np.broadcast_arrays(self.given, normal_cdf(np.clip(score, -_REACH, _REACH)))
+        return floats(np.array(both if self.first else both[::-1]).T)
+
+
+@stored("vine")
+@dataclass(frozen=True, eq=False)
+class VineNode(ChildNode):
+    """`pairs[k]` joins parent k (first) to the node, given the parents before it.
+
+    `among[k][j]` joins parent k − 1 − j (first) to parent k, given the parents between them.
+    Parents after the last pair were found to add nothing.
+    """
+
+    pairs: tuple[Pair, ...]
+    among: tuple[tuple[Pair, ...], ...]
+
+    kind = "vine"
+
+    def __post_init__(self) -> None:
+        sizes = [len(row) for row in self.among]
+        if sizes != list(range(len(self.pairs))) or len(self.pairs) > len(self.parents):
+            raise NetworkError(f"The pair copulas of {self.name!r} do not form a D-vine.")
+
+    def given_parents(self, state: State) -> Law:
+        links, earlier = [], list[Array]()
+        for parent, pair, row in zip(self.parents, self.pairs, self.among, strict=False):
+            fresh, earlier = _extend(earlier, state.score(parent), list(row))
+            links.append(pair.link(fresh))
+        return Law(LinkChain(tuple(links)), self.margin)
+
+
+def _extend(earlier: list[Array], score: Array, row: list[Pair]) -> tuple[Array, list[Array]]:
+    """Add a parent to the path: its score given all the earlier ones, and theirs given the later.
+
+    `earlier` runs from the nearest parent backwards. Pairs that `row` lacks are fitted into it.
+    """
+    updated = [score]
+    for k, other in enumerate(earlier):
+        if k == len(row):
+            row.append(fit_pair(other, score))
+        updated.append(row[k].link(score, first=False).innovation(other))
+        score = row[k].link(other).innovation(score)
+    return score, updated
+
+
+def fit_vine(
+    name: str, margin: Margin, parents: Sequence[str], scores: Columns, most: int
+) -> VineNode:
+    """The vine on the `most` first parents, from normal scores without ties."""
+    pairs, among, earlier, own = [], [], list[Array](), scores[name]
+    for parent in parents[:most]:
+        row: list[Pair] = []
+        fresh, earlier = _extend(earlier, scores[parent], row)
+        pairs.append(fit_pair(fresh, own))
+        among.append(tuple(row))
+        own = pairs[-1].link(fresh).innovation(own)
+    while pairs and pairs[-1] == Pair():
+        del pairs[-1], among[-1]
+    return VineNode(name, margin, tuple(parents), tuple(pairs), tuple(among))
+
+
+def fit_pair(first: Array, second: Array) -> Pair:
+    """The pair copula of least BIC; Gaussian or independent unless the scores show otherwise."""
+    size, rho = len(first), float(np.clip(np.corrcoef(first, second)[0, 1], -1 + 1e-12, 1 - 1e-12))
+    gaussian = Pair(parameters=(rho if size * rho**2 > 6 else 0.0,))
+    a, b = stats.zscore(first), stats.zscore(second)
+    rest_a, rest_b = (a - rho * b) / np.sqrt(1 - rho**2), (b - rho * a) / np.sqrt(1 - rho**2)
+    moments = [(a**2 - 1) * rest_b, a * (rest_b**2 - 1), (a**2 - 1) * (rest_b**2 - 1)]
+    moments += [(a**3 - 3 * a) * rest_b, (b**2 - 1) * rest_a]
+    if max(size * np.mean(each) ** 2 / np.var(each) for each in moments) < 9 or abs(rho) > 0.999:
+        return gaussian
+
+    import pyvinecopulib as pv  # slow to load
+
+    families = [getattr(pv.families, family) for family in _FAMILIES]
+    controls = pv.FitControlsBicop(families, parametric_method="itau", selection_criterion="bic")
+    uniform = normal_cdf(np.clip([first, second], -_REACH, _REACH)).T
+    copula = pv.Bicop.from_data(uniform, controls=controls)
+    if copula.family.name == "gaussian":
+        return gaussian
+    return Pair(copula.family.name, copula.rotation, tuple(copula.parameters.ravel().tolist()))
