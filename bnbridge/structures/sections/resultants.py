@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from bnbridge.arrays import Array, Indices
+from bnbridge.arrays import Array, Indices, chunks, floats
 from bnbridge.structures.sections.concrete import ConcreteLaw
 from bnbridge.structures.sections.outlines import Outline
 
@@ -15,6 +15,7 @@ Forces: TypeAlias = tuple[Array, Array, Array]
 
 ALL = slice(None)
 KPA = 1000.0  # in a MPa
+_CACHED = 32_000  # floats
 
 
 def on_rows(values: Array, rows: Rows) -> Array:
@@ -61,8 +62,8 @@ class Mechanics:
         slope_y, slope_x = y * row.cage_y, x * row.cage_x
 
         to_yield = self.steel_modulus * self.concrete.crushing(row.fc) / (row.fy * neutral)
-        stress = self.places @ _planes(to_yield, neutral - reach, slope_y, slope_x)
-        bars = moments @ stress.clip(-1, 1, out=stress) * (row.fy * row.steel)
+        strains = _planes(to_yield, neutral - reach, slope_y, slope_x)
+        bars = _clipped_sums(moments, self.places, strains) * (row.fy * row.steel)
 
         concrete = np.zeros_like(bars)
         per_metre = np.sqrt((y / row.half_depth) ** 2 + (x / row.half_width) ** 2)
@@ -72,10 +73,9 @@ class Mechanics:
                 total += step * part
             if self.bars_displace_concrete:
                 # A bar enters the block over its own diameter, which keeps the forces continuous.
-                planes = _planes(1 / per_metre, block - reach, slope_y, slope_x)
-                inside = np.matmul(self.places / self.diameters[:, None], planes, out=stress)
-                holes = moments @ inside.clip(-0.5, 0.5, out=inside)
-                bars -= step * (holes + moments.sum(axis=1, keepdims=True) / 2)
+                inside = _planes(2 / per_metre, block - reach, slope_y, slope_x)
+                holes = _clipped_sums(moments, self.places / self.diameters[:, None], inside)
+                bars -= step / 2 * (holes + moments.sum(axis=1, keepdims=True))
 
         concrete *= row.half_depth * row.half_width
         scale = KPA * row.model_factor
@@ -95,7 +95,7 @@ class Mechanics:
         reach, neutral = self._axis(depth, y, x)
         curvature = self.concrete.crushing(row.fc) / neutral
         strains = self.places @ _planes(curvature, neutral - reach, y * row.cage_y, x * row.cage_x)
-        return np.negative(strains.min(axis=0))  # type: ignore[no-any-return]
+        return floats(-strains.min(axis=0))
 
     @property
     def centred(self) -> bool:
@@ -105,6 +105,15 @@ class Mechanics:
     def _axis(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array]:
         reach = self.outline.reach(y, x)
         return reach, 2 * reach * (depth + 1e-15) / (1 - depth + 1e-15)
+
+
+def _clipped_sums(weights: Array, places: Array, planes: Array) -> Array:
+    """weights @ clip(places @ planes, −1, 1), in pieces that stay in the processor's cache."""
+    sums = np.empty_like(planes)
+    for rows in chunks(planes.shape[1], _CACHED // len(places) + 1):
+        heights = places @ planes[:, rows]
+        np.matmul(weights, heights.clip(-1.0, 1.0, out=heights), out=sums[:, rows])
+    return sums
 
 
 def _planes(scale: Array, *coefficients: Array) -> Array:

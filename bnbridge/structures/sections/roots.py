@@ -7,14 +7,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bnbridge.arrays import Array, Indices
+from bnbridge.arrays import Array, Indices, floats
 from bnbridge.structures.sections.resultants import ALL, Rows
 
-CLOSE = 1e-10
+_CLOSE = 1e-10
+_STEPS = 20
+_REFRESH = 7
 _NUDGE = 1e-7
 
 
-def rising_root(miss: Callable[[Array, Rows], Array], start: Array, slope: Array) -> Array:
+def rising_root(
+    miss: Callable[[Array, Rows], Array], start: Array, slope: Array, tolerance: float = 1e-8
+) -> Array:
     """Where each row's `miss` rises through zero in [0, 1]: secants, kept safe by bisection."""
     root, point, rows = start.copy(), start, np.arange(len(start))
     low, high = np.zeros_like(start), np.ones_like(start)
@@ -24,7 +28,8 @@ def rising_root(miss: Callable[[Array, Rows], Array], start: Array, slope: Array
         with np.errstate(divide="ignore", invalid="ignore"):
             secant = point - value / slope
         inside = (low <= secant) & (secant <= high)
-        settled = inside & (np.abs(secant - point) <= 1e-8 * point) & (np.abs(value) < 1e-7)
+        settled = inside & (np.abs(secant - point) <= tolerance * point)
+        settled &= np.abs(value) < 10 * tolerance
         exact = (np.abs(value) < 1e-12) | (high - low <= 1e-14 * high)
         trusted = inside if step < 8 or step % 3 else settled
         following = np.where(exact, point, np.where(trusted, secant, (low + high) / 2))
@@ -45,23 +50,37 @@ def rising_root(miss: Callable[[Array, Rows], Array], start: Array, slope: Array
 def newton(
     miss: Callable[[Array, Array, Rows], tuple[Array, Array]], a: Array, b: Array
 ) -> Indices:
-    """Move (a, b), in place, to where both misses vanish. Returns the rows where that failed."""
-    rows = np.arange(len(a))
-    for step in range(9):
-        f, g = miss(a[rows], b[rows], rows)
-        left = np.flatnonzero(np.abs(f) + np.abs(g) > CLOSE)
-        rows, f, g = rows[left], f[left], g[left]
-        if step == 8 or not len(rows):
+    """Move (a, b), in place, to where both misses vanish. Returns the rows where that failed.
+
+    The Jacobian is taken by differences now and then, and kept up by Broyden's rule in between.
+    """
+    rows, point = np.arange(len(a)), np.array([a, b])
+    value = np.array(miss(a, b, ALL))
+    by_a = by_b = value
+    for step in range(_STEPS):
+        if (done := np.abs(value).sum(axis=0) <= _CLOSE).any():
+            a[rows], b[rows] = point
+            left = np.flatnonzero(~done)
+            rows = rows[left]
+            point, value, by_a, by_b = (each.take(left, 1) for each in (point, value, by_a, by_b))
+        if not len(rows):
             break
-        here_a, here_b = a[rows], b[rows]
-        nudge = -_NUDGE * here_a - 1e-300
-        f_a, g_a = (np.array(miss(here_a + nudge, here_b, rows)) - (f, g)) / nudge
-        f_b, g_b = (np.array(miss(here_a, here_b + _NUDGE, rows)) - (f, g)) / _NUDGE
+        among = rows if len(rows) < len(a) else ALL
+        if step % _REFRESH == 0:
+            nudge = -_NUDGE * point[0] - 1e-300
+            by_a = (miss(point[0] + nudge, point[1], among) - value) / nudge
+            by_b = (miss(point[0], point[1] + _NUDGE, among) - value) / _NUDGE
         with np.errstate(all="ignore"):
-            determinant = f_a * g_b - f_b * g_a
-            move_a, move_b = (g * f_b - f * g_b) / determinant, (f * g_a - g * f_a) / determinant
-            damping = np.minimum(0.1 / np.maximum(np.abs(move_a), np.abs(move_b)), 1)
-            moves = move_a * damping, move_b * damping
-        for point, here, move in zip((a, b), (here_a, here_b), moves, strict=True):
-            point[rows] = np.fmin(np.fmax(here + move, here / 2), (1 + here) / 2)
+            move = np.array([_cross(by_b, value), _cross(value, by_a)]) / _cross(by_a, by_b)
+            move *= np.minimum(0.1 / np.abs(move).max(axis=0), 1)
+        move = np.fmin(np.fmax(move, -point / 2), (1 - point) / 2)
+        point = point + move
+        before, value = value, np.array(miss(point[0], point[1], among))
+        with np.errstate(all="ignore"):
+            surprise = (value - before - by_a * move[0] - by_b * move[1]) / (move**2).sum(axis=0)
+            by_a, by_b = by_a + surprise * move[0], by_b + surprise * move[1]
     return rows
+
+
+def _cross(first: Array, second: Array) -> Array:
+    return floats(first[0] * second[1] - first[1] * second[0])

@@ -9,13 +9,13 @@ from bnbridge.arrays import Array, Columns, chunks, floats
 from bnbridge.errors import InputError
 
 _HUGE = 1e100
+_ROWS = 8192
 
 
 def by_rows(
     function: Callable[[Sequence[Array], Columns], Array],
     loads: Sequence[ArrayLike],
     values: Mapping[str, ArrayLike],
-    size: int,
 ) -> Array:
     """`function` of finite loads, one for each row, and `values`; NaN wherever any is NaN."""
     given = [floats(each) for each in (*loads, *values.values())]
@@ -31,7 +31,7 @@ def by_rows(
         for index, each in enumerate(given)
     ]
     result = np.empty(len(columns[0]))
-    for rows in chunks(len(result), size):
+    for rows in chunks(len(result), _ROWS):
         part = [column[rows] if column.ndim else column for column in columns]
         finite = [np.fmin(np.fmax(column, -_HUGE), _HUGE) for column in part]
         found = function(finite[: len(loads)], dict(zip(values, finite[len(loads) :], strict=True)))

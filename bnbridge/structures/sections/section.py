@@ -278,12 +278,8 @@ class ConcreteSection(ABC):
         loads: Sequence[ArrayLike],
         by_row: Mapping[str, ByRow],
     ) -> Array:
-        size = 4096 if len(self._surface.mechanics.places) > 24 else 8192
         return by_rows(
-            lambda loads, values: function(loads, self._values(values)),
-            loads,
-            self._given(by_row),
-            size,
+            lambda loads, values: function(loads, self._values(values)), loads, self._given(by_row)
         )
 
     def _properties(self, values: Columns) -> Properties:

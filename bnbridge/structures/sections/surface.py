@@ -77,7 +77,11 @@ class Surface:
         def turned(depth: Array, turn: Array, rows: Rows) -> tuple[Array, Array]:
             return misses(depth, _turned(y[rows], x[rows], turn), rows)
 
-        depth = rising_root(lambda depth, rows: misses(depth, (y[rows], x[rows]), rows)[0], *guess)
+        def unturned(depth: Array, rows: Rows) -> Array:
+            return misses(depth, (y[rows], x[rows]), rows)[0]
+
+        oblique = not self.round and np.any(np.abs(y * x) > 1e-12)
+        depth = rising_root(unturned, *guess, tolerance=1e-2 if oblique else 1e-8)
         if self.round:
             return depth, y, x
         square, turn = depth.copy(), np.full_like(depth, 0.5)
