@@ -1,0 +1,177 @@
+"""The column study, from its runs to its answers."""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from bnbridge.arrays import Array, floats
+from bnbridge.errors import BnbridgeWarning, require_known
+from bnbridge.network import Network, above, below, percentile
+from bnbridge.network.margins import Margin, as_margin
+from bnbridge.network.nodes import Derived
+from bnbridge.reliability import FailureProbability, failure_probability
+from bnbridge.simulation.design import draw_design
+from bnbridge.structures.sections import DesignCode
+from bnbridge.studies.kinds.column.inputs import ColumnInputs
+from bnbridge.studies.kinds.column.model import Column, code_loads, ray_angle, reliability
+from bnbridge.studies.kinds.column.network import column_network, utilisation_nodes
+from bnbridge.studies.study import Context, StudyResult
+
+DEAD_SHARES = tuple(tenths / 10 for tenths in range(1, 11))
+_KEYS = ["column", "code"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ColumnResult(StudyResult):
+    """`responses` and `network` are those of the column itself, on the ray ``rays.network``."""
+
+    study: "ColumnStudy"
+    reliability: pd.DataFrame
+    """A row for each column, code and ray; forces in kN."""
+    by_dead_share: pd.DataFrame
+    """The same, on a few rays, for dead shares from 0.1 to 1."""
+    resistances: pd.DataFrame
+    """The column's resistance in each run, with a column for each ray's angle."""
+    failures: Mapping[str, FailureProbability]
+    """Under each code, on the network's ray."""
+
+
+class ColumnStudy(ColumnInputs):
+    """A study of the kind "column"."""
+
+    def run(self, context: Context) -> ColumnResult:
+        network = self._network()
+        for evidence in self.scenarios.values():
+            require_known("node", evidence, network.nodes)
+        simulated = {name: self._simulate(name, context) for name in self.columns}
+        tables = [self._tables(name, resistances) for name, (_, resistances) in simulated.items()]
+        table, by_dead_share = (
+            pd.concat(ts, ignore_index=True) for ts in zip(*tables, strict=True)
+        )
+        context.progress("Answering the scenarios", 0)
+        scenarios = network.scenarios(_usual_scenarios(self.column.model) | self.scenarios)
+        context.progress("Finding the failure probabilities", 0)
+        failures = {
+            code: failure_probability(network, f"`{node}` > 1", rng=self.seed)
+            for code, node in utilisation_nodes(self.codes).items()
+        }
+        inputs, resistances = simulated[self.name]
+        return ColumnResult(
+            study=self,
+            responses=_responses(network, inputs),
+            network=network,
+            scenarios=scenarios,
+            summary=tuple(self._summary(table, failures)),
+            results={
+                "failure": {code: failure.to_dict() for code, failure in failures.items()},
+                "reliability": table.to_dict("records"),
+                "by_dead_share": by_dead_share.to_dict("records"),
+            },
+            reliability=table,
+            by_dead_share=by_dead_share,
+            resistances=resistances,
+            failures=failures,
+        )
+
+    @property
+    def load(self) -> Margin:
+        """The load over its mean."""
+        variance = self.loads.cov(self.loads.dead_share) ** 2
+        return as_margin(stats.gamma(1 / variance, scale=variance), "load")
+
+    def _network(self) -> Network:
+        column, angle = self.columns[self.name], ray_angle([self.rays.network])
+        share, mean_loads = self.loads.dead_share, {}
+        for name, code in self.design_codes.items():
+            strength = column.design(code, angle).prod(axis="columns").item()
+            mean_loads[name] = float(code_loads(strength, code, share, self.loads.cov(share))[1])
+        return column_network(column, self.load, angle.item(), mean_loads)
+
+    def _simulate(self, name: str, context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A column's random inputs, and its resistances. Every ray meets the same sections."""
+        column = self.columns[name]
+        asked = ray_angle([self.rays.network, *self.rays.against_dead_share])
+        angles = column.rays(self.rays.count, self.design_codes.values(), asked)
+        inputs = draw_design({**column.margins, "load": self.load}, self.runs, rng=self.seed).inputs
+        for key in sorted(set(column.margins) - {"cover", "steel_loss"}):
+            if count := int((inputs[key] <= 0).sum()):
+                warnings.warn(
+                    f"{name}: {key} was drawn at or below zero in {count:,} of {self.runs:,} runs, "
+                    "and counted as next to none. A lognormal distribution would avoid that.",
+                    BnbridgeWarning,
+                    stacklevel=2,
+                )
+        runs = context.simulate(f"Simulating {name}", partial(column.resistances, angles), inputs)
+        return inputs, runs.set_axis(pd.Index(angles, name="angle"), axis="columns")
+
+    def _tables(self, name: str, resistances: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A column's rows of `reliability` and of `by_dead_share`."""
+        column, angles, codes = self.columns[name], floats(resistances.columns), self.design_codes
+        statistics = column.statistics(angles, resistances)
+        statistics.insert(1, "zone", _zones(column, angles, next(iter(codes.values()))))
+        few, main, by_share = ray_angle(self.rays.against_dead_share), [], []
+        for title, code in codes.items():
+            rays = statistics.join(column.design(code, angles)).reset_index()
+            rays = rays.assign(column=name, code=title)[[*_KEYS, *rays]]
+            main.append(self._loaded(rays, code, self.loads.dead_share))
+            chosen = rays[rays["angle"].isin(few)]
+            by_share += [self._loaded(chosen, code, share) for share in DEAD_SHARES]
+        return pd.concat(main), pd.concat(by_share)
+
+    def _loaded(self, rays: pd.DataFrame, code: DesignCode, share: float) -> pd.DataFrame:
+        return reliability(rays, code, dead_share=share, load_cov=self.loads.cov(share))
+
+    def _summary(
+        self, table: pd.DataFrame, failures: Mapping[str, FailureProbability]
+    ) -> Iterator[str]:
+        own = table[table["column"] == self.name]
+        for code, rows in own.groupby("code", sort=False):
+            least, most = (rows.loc[at] for at in (rows["index"].idxmin(), rows["index"].idxmax()))
+            yield (
+                f"{code} gives a second-moment index from {least['index']:.2f} "
+                f"({ray_name(least['e/h'])}) to {most['index']:.2f} ({ray_name(most['e/h'])})."
+            )
+        for code, failure in failures.items():
+            yield f"{code}, {ray_name(self.rays.network)}: {failure}."
+        yield (
+            "The second-moment index is the mean of ln(R/S) over its standard deviation. It "
+            "compares codes and columns, and is not −Φ⁻¹(Pf)."
+        )
+
+
+def ray_name(eccentricity: float) -> str:
+    """A ray in words."""
+    if math.isinf(eccentricity):
+        return "pure bending"
+    if eccentricity == 0:
+        return "pure compression" if math.copysign(1, eccentricity) > 0 else "pure tension"
+    return f"e/h = {eccentricity:.3g}"
+
+
+def _zones(column: Column, angles: Array, code: DesignCode) -> Any:
+    """A from compression to the balanced point, B to bending, C to e/h = −1, D to tension."""
+    limits = [angles >= max(column.balanced_angle(code), 0), angles >= 0, angles >= -45]
+    return np.select(limits, ["A", "B", "C"], "D")
+
+
+def _usual_scenarios(column: Column) -> dict[str, Any]:
+    scenarios: dict[str, Any] = {"no evidence": {}, "heavy load": {"load": above(percentile(95))}}
+    for title, node in {"weak concrete": "fc", "weak steel": "fy"}.items():
+        if node in column.margins and not column.margins[node].discrete:
+            scenarios[title] = {node: below(percentile(5))}
+    return scenarios
+
+
+def _responses(network: Network, inputs: pd.DataFrame) -> pd.DataFrame:
+    columns = {name: floats(values) for name, values in inputs.items()}
+    for name, node in network.nodes.items():
+        if isinstance(node, Derived):
+            columns[name] = node.compute(columns, len(inputs))
+    return pd.DataFrame(columns)

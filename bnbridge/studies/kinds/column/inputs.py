@@ -1,0 +1,201 @@
+"""The tables of a column's study file."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from scipy import stats
+
+from bnbridge.errors import InputError, require_known
+from bnbridge.network.margins import Margin, as_margin
+from bnbridge.structures.sections import (
+    DesignCode,
+    ParabolaRectangle,
+    RationalCurve,
+    StressBlock,
+)
+from bnbridge.structures.sections.concrete import KGF_PER_CM2
+from bnbridge.studies.fields import RandomStress, Stress, Table, random_in_unit
+from bnbridge.studies.kinds.column.model import Column
+from bnbridge.studies.section_table import SectionTable
+from bnbridge.studies.study import Study
+
+RandomLength = Annotated[Margin, random_in_unit("m")]
+RandomRatio = Annotated[Margin, random_in_unit("")]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+_LAWS = {
+    "stress-block": StressBlock(),
+    "parabola-rectangle": ParabolaRectangle(),
+    "rational": RationalCurve(),
+}
+_NAMED_RAYS = {"compression": 0.0, "bending": math.inf, "tension": -0.0}
+_FARTHEST = {"fc": 3, "fy": 3, "cover": 5, "model_factor": 3}  # from nominal; a size, 1.25
+
+
+def _eccentricity(given: object) -> object:
+    if isinstance(given, str):
+        require_known("eccentricity", [given], _NAMED_RAYS)
+        return _NAMED_RAYS[given]
+    if isinstance(given, float) and math.isnan(given):
+        raise InputError('Give e/h as a number, or as "compression", "bending" or "tension".')
+    return given
+
+
+Eccentricity = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_eccentricity)]
+
+
+class RandomTable(Table):
+    """The real properties. One that is left out keeps its nominal value."""
+
+    fc: RandomStress | None = None
+    fy: RandomStress | None = None
+    diameter: RandomLength | None = None
+    width: RandomLength | None = None
+    depth: RandomLength | None = None
+    cover: RandomLength | None = None
+    steel_loss: RandomRatio | None = None
+    model_factor: RandomRatio | None = None
+
+
+class ColumnTable(SectionTable):
+    concrete: Literal["stress-block", "parabola-rectangle", "rational"] = "stress-block"
+    cylinder_sd: Stress | None = None
+    random: RandomTable = RandomTable()
+
+    @property
+    def model(self) -> Column:
+        margins = {name: margin for name, margin in self.random if margin is not None}
+        if self.cylinder_sd is not None:
+            margins["fc"] = as_margin(in_place_strength(self.fc, self.cylinder_sd), "fc")
+        return Column(replace(self.section, concrete=_LAWS[self.concrete]), margins)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.cylinder_sd is not None and self.random.fc is not None:
+            raise InputError("Give `cylinder_sd` or `random.fc`, not both.")
+        if self.layers and self.tie_diameter and self.random.cover is not None:
+            raise InputError("With `layers`, cover is to the bars. Remove `tie_diameter`.")
+        section, margins = self.section, self.model.margins
+        require_known("random property of this shape", margins, section.variables)
+        for name, margin in margins.items():
+            nominal, median = getattr(section, name), margin.median
+            if name == "steel_loss":
+                if not 0 <= median <= 1:
+                    raise InputError(f"random.{name} is about {median:.4g}. Give it from 0 to 1.")
+            elif not 1 / (most := _FARTHEST.get(name, 1.25)) < median / max(nominal, 1e-3) < most:
+                raise InputError(
+                    f"random.{name} is about {median:.4g}, far from the nominal {nominal:.4g}. "
+                    "Check their units, and that a variant changes both."
+                )
+        return self
+
+
+def in_place_strength(fc: float, cylinder_sd: float) -> Any:
+    """The normal distribution of concrete in a column, from f'c and the cylinders' scatter (MPa).
+
+    One cylinder in five falls below f'c, and placing adds a variance of 0.0084 to the CoV's square.
+    """
+    cylinders = fc + 0.84 * cylinder_sd
+    mean = 0.75 * cylinders + 30 * KGF_PER_CM2
+    return stats.norm(mean, mean * math.sqrt((cylinder_sd / cylinders) ** 2 + 0.0084))
+
+
+class CodeTable(Table):
+    """Changes to the code that the table is named after, or that it is `like`."""
+
+    like: str | None = None
+    compression_factor: float | None = None
+    tension_factor: float | None = None
+    transition: str | None = None
+    axial_cap: float | None = None
+    combinations: tuple[tuple[float, float], ...] | None = None
+    load_fractile: float | None = Field(None, ge=0, le=6)
+    intensity: float | None = None
+    beta1: float | None = None
+
+    def code(self, name: str) -> DesignCode:
+        changes = {key: value for key, value in self if value is not None}
+        code = DesignCode.named(changes.pop("like", name))
+        block: dict[str, Any] = {
+            key: (changes.pop(key),) * 2 for key in ("intensity", "beta1") if key in changes
+        }
+        return replace(code, block=replace(code.block, **block), **changes)
+
+
+class Loads(Table):
+    """Dead and live load, by their coefficients of variation."""
+
+    dead_share: Share = 0.5
+    dead_cov: Share = 0.08
+    live_cov: Share = 0.30
+    analysis_cov: float = Field(default=0.15, ge=0.001, le=1)
+
+    def cov(self, dead_share: float) -> float:
+        """That of the load effect."""
+        parts = dead_share * self.dead_cov, (1 - dead_share) * self.live_cov
+        return math.hypot(self.analysis_cov, *parts)
+
+
+class Rays(Table):
+    """Rays of constant e/h, with e = M/P and h the nominal depth."""
+
+    count: int = Field(default=37, ge=3, le=361)
+    network: Eccentricity = 0.3
+    against_dead_share: tuple[Eccentricity, ...] = Field(
+        default=(0.0, 0.3, 1.0, math.inf), min_length=1
+    )
+
+
+class ColumnInputs(Study):
+    """All that a column's study file says."""
+
+    runs: int = Field(4096, ge=50, le=1_000_000)
+    name: str = "column"
+    column: ColumnTable
+    variants: dict[str, ColumnTable] = Field({})
+    codes: dict[str, CodeTable] = Field(min_length=1)
+    loads: Loads = Loads()
+    rays: Rays = Rays()
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        """The column, then its variants."""
+        tables = {self.name: self.column, **self.variants}
+        return {name: table.model for name, table in tables.items()}
+
+    @property
+    def design_codes(self) -> dict[str, DesignCode]:
+        return {name: table.code(name) for name, table in self.codes.items()}
+
+    @field_validator("variants", mode="before")
+    @classmethod
+    def _inherit(cls, variants: Any, info: ValidationInfo) -> Any:
+        """A variant states only what differs from the column."""
+        if (column := info.data.get("column")) is None:
+            return {}
+        if not isinstance(variants, dict) or not all(type(v) is dict for v in variants.values()):
+            raise InputError('Give each variant a table of its own, as in [variants."6 % steel"].')
+        if (name := info.data.get("name")) in variants:
+            raise InputError(f"{name!r} is the column's own name. Give the variant another.")
+        stated = {key: getattr(column, key) for key in column.model_fields_set}
+        return {
+            name: stated | changes | {"random": _merged(column.random, changes.get("random", {}))}
+            for name, changes in variants.items()
+        }
+
+    @field_validator("codes")
+    @classmethod
+    def _known(cls, codes: dict[str, CodeTable]) -> dict[str, CodeTable]:
+        for name, table in codes.items():
+            table.code(name)
+        return codes
+
+
+def _merged(base: RandomTable, changes: Any) -> Any:
+    try:
+        own = RandomTable.model_validate(changes)
+    except ValueError:
+        return changes  # refused again in its place, where the error can name it
+    return base.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
