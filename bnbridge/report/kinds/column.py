@@ -153,7 +153,9 @@ def _balanced_points(result: ColumnResult, ax: Axes) -> None:
 def _histogram(values: Array, ax: Axes, label: str) -> None:
     low, high = np.quantile(values, [0.002, 0.998])
     pad = 0.005 * abs(high)
-    ax.hist(values, 50, (low - pad, high + pad), density=True, color=GREY, alpha=0.6, label=label)
+    ax.hist(
+        values, 50, range=(low - pad, high + pad), density=True, color=GREY, alpha=0.6, label=label
+    )
 
 
 def _every_ray(result: ColumnResult, display: Display) -> Section:
