@@ -10,6 +10,7 @@ from bnbridge.reliability.failure import failure_probability
 from bnbridge.reliability.moment_methods import Moments, moments
 from bnbridge.reliability.precision import runs_needed
 from bnbridge.reliability.result import FailureProbability
+from bnbridge.reliability.systems import parallel, series
 
 __all__ = [
     "FailureProbability",
@@ -18,7 +19,9 @@ __all__ = [
     "SecondMomentIndex",
     "failure_probability",
     "moments",
+    "parallel",
     "runs_needed",
     "safety_factors",
     "second_moment_index",
+    "series",
 ]

@@ -1,70 +1,83 @@
 """The probability that a limit state is reached."""
 
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from bnbridge.arrays import Seed
 from bnbridge.errors import InputError, require_known
 from bnbridge.network import Queries
-from bnbridge.network.formula import Formula, FormulaMargin
-from bnbridge.network.network import as_function
-from bnbridge.network.nodes import Derived
-from bnbridge.network.particles import draw_particles
-from bnbridge.reliability.precision import binomial_interval
+from bnbridge.reliability import region
+from bnbridge.reliability.importance import automatic, importance_sampling
+from bnbridge.reliability.monte_carlo import monte_carlo
+from bnbridge.reliability.problem import FLOOR, Estimate, Problem
 from bnbridge.reliability.result import FailureProbability
+from bnbridge.reliability.subset import subset_simulation
+from bnbridge.reliability.systems import Failure
 
-_BATCH = 2**15
+_SAMPLERS = {
+    "auto": automatic,
+    "monte-carlo": monte_carlo,
+    "subset": subset_simulation,
+    "importance": importance_sampling,
+}
 
 
 def failure_probability(
     network: Queries,
-    failure: str | Callable[[pd.DataFrame], Any],
+    failure: Failure,
     *,
     method: str = "auto",
     cov: float = 0.05,
     max_evaluations: int = 200_000,
     rng: Seed = None,
 ) -> FailureProbability:
-    """The probability of `failure` under the network's evidence.
+    """The probability of `failure` under the network's evidence."""
+    require_known("method", [method], _SAMPLERS)
+    if not (cov > 0 and 1 <= max_evaluations < np.inf):
+        raise InputError("cov and max_evaluations must be positive numbers.")
+    problem = Problem(network, failure, int(max_evaluations), np.random.default_rng(rng))
+    return _described(problem, _SAMPLERS[method](problem, cov), cov)
 
-    `failure` is a condition such as ``"utilisation > 1"``, or a formula or a function of a
-    DataFrame that fails where it is at most 0. Sampling stops at a coefficient of variation of
-    `cov`, or at `max_evaluations`.
-    """
-    require_known("method", [method], ["auto", "monte-carlo"])
-    if cov <= 0 or max_evaluations < 1:
-        raise InputError("cov and max_evaluations must be positive.")
-    function = as_function(failure, list(network.network.nodes), "the limit state")
-    margin = Derived(
-        "the limit state", FormulaMargin(function) if isinstance(function, Formula) else function
+
+def _described(problem: Problem, estimate: Estimate, cov: float) -> FailureProbability:
+    network = problem.network.network
+    runs = network.runs
+    notes = [*problem.network.beyond_data, *region.undefined_note(problem, estimate)]
+    result = FailureProbability(
+        probability=estimate.probability,
+        interval=estimate.interval,
+        method=estimate.method,
+        evaluations=problem.evaluations,
+        is_upper_bound=estimate.is_upper_bound,
+        basis=network.basis,
+        cov=estimate.cov,
+        fitted_runs=0 if runs is None else len(runs),
+        full_interval=estimate.interval if runs is None else None,
     )
-    space, generator = network.space(margin.inputs), np.random.default_rng(rng)
-    failures = trials = 0.0
-    evaluations = 0
-    while evaluations < max_evaluations and failures * cov**2 <= 1 - failures / max(trials, 1):
-        size = min(_BATCH, max_evaluations - evaluations)
-        if space.weighted:
-            particles = draw_particles(space, size, generator)
-            kept = particles.weights > 0
-            points, weights = particles.points[kept], particles.weights[kept]
-            effective = particles.effective_size
-        else:
-            points = generator.standard_normal((size, space.dimension))
-            weights, effective = np.full(size, 1 / size), size
-        failed = margin.compute(space.evaluate(points).values, len(points)) <= 0
-        failures += effective * (1.0 if failed.all() else float(weights @ failed))
-        trials += effective
-        evaluations += len(points)
-    interval = binomial_interval(failures, trials)
-    return FailureProbability(
-        probability=failures / trials if failures else interval[1],
-        interval=interval,
-        method="monte-carlo",
-        evaluations=evaluations,
-        is_upper_bound=not failures,
-        basis=network.network.basis,
-        notes=network.beyond_data,
-    )
+    if estimate.failures is not None and estimate.weights is not None:
+        sample = problem, estimate.failures, estimate.weights
+        share, extrapolation = region.beyond_data(*sample)
+        notes += extrapolation
+        importance = region.importance_factors(*sample) if estimate.probability < 1 else {}
+        result = replace(
+            result, beyond_data=share, importance=importance, parts=region.failed_parts(*sample)
+        )
+    return replace(result, notes=(*notes, *_outcome_note(estimate, cov)))
+
+
+def _outcome_note(estimate: Estimate, cov: float) -> list[str]:
+    if estimate.cov is None:
+        found = f"as likely as {FLOOR:g} " if estimate.probability == FLOOR else ""
+        return [f"No failure {found}was found, so the probability is an upper bound."]
+    if estimate.probability == 1:
+        return [
+            "Every point failed. Check the limit state's sign: a formula or a function fails "
+            "where it is at most 0, and a condition where it holds."
+        ]
+    if estimate.cov > 1.05 * cov:
+        return [
+            f"The coefficient of variation is {estimate.cov:.2g}, short of the {cov:g} asked for. "
+            "Raise max_evaluations."
+        ]
+    return []

@@ -1,6 +1,8 @@
 """A failure probability, with all that a reader needs to judge it."""
 
-from dataclasses import asdict, dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from bnbridge.arrays import normal_quantile
@@ -8,18 +10,36 @@ from bnbridge.arrays import normal_quantile
 
 @dataclass(frozen=True, kw_only=True)
 class FailureProbability:
-    """`interval` is the 95 % interval of the sampling error, and `basis` what it is per.
+    """A probability, what it is per (`basis`), and its errors. All intervals are of 95 %.
 
-    Where no failure was found, `probability` is the interval's upper end, never 0.
+    Where no failure was found, or none as likely as 1e-12, `probability` is an upper bound.
+    It is never 0.
     """
 
     probability: float
     interval: tuple[float, float]
+    """The sampling error alone. For FORM and SORM, it spans their value and a sampled check."""
     method: str
     evaluations: int
     is_upper_bound: bool = False
     basis: str | None = None
     notes: tuple[str, ...] = ()
+    cov: float | None = None
+    """The coefficient of variation that sampling reached."""
+    fitted_runs: int = 0
+    """The number of runs that the network was fitted to."""
+    fit_interval: tuple[float, float] | None = None
+    """The error of having fitted a finite table, where `refits` were asked for."""
+    full_interval: tuple[float, float] | None = None
+    """Both errors together; None for a fitted network until `refits` are asked for."""
+    beyond_data: float | None = None
+    """The share of the probability in which some node lies outside the range of the runs."""
+    importance: Mapping[str, float] = field(default_factory=dict)
+    """Each node's share in failure, α², by its own scatter given the nodes before it."""
+    design_point: Mapping[str, float] = field(default_factory=dict)
+    """From FORM and SORM, each node's value at the most likely point of failure."""
+    parts: Mapping[str, float] = field(default_factory=dict)
+    """For a system, the probability that each part has failed, given that the system has."""
 
     @property
     def beta(self) -> float:
@@ -27,16 +47,25 @@ class FailureProbability:
         return -float(normal_quantile(self.probability))
 
     def to_dict(self) -> dict[str, Any]:
-        """Its fields and `beta`, for a results file."""
-        return {**asdict(self), "beta": self.beta}
+        """Its fields and `beta`, for a results file. An infinite β is None."""
+        return {**asdict(self), "beta": self.beta if math.isfinite(self.beta) else None}
 
     def __str__(self) -> str:
         per = f" per {self.basis}" if self.basis else ""
-        how = f"{self.method}, {self.evaluations:,} evaluations"
-        if self.is_upper_bound:
-            return f"Pf < {self.probability:.1e}{per}, β > {self.beta:.2f} (none failed; {how})"
         low, high = self.interval
-        return (
-            f"Pf = {self.probability:.2e}{per}, β = {self.beta:.2f} "
-            f"(95 % interval {low:.2e} to {high:.2e}; {how})"
-        )
+        if self.is_upper_bound:
+            value = f"Pf < {self.probability:.1e}{per}, β > {self.beta:.2f}"
+            details = ["an upper bound: no likelier failure was found"]
+        elif self.probability == 1:
+            value, details = f"Pf > {math.floor(low * 1e4) / 1e4}{per}", ["it always failed"]
+        else:
+            value = f"Pf = {self.probability:.2e}{per}, β = {self.beta:.2f}"
+            details = [f"95 % sampling interval {low:.2e} to {high:.2e}"]
+        if self.fit_interval and self.full_interval:
+            low, high = self.full_interval
+            details.append(f"with the error of the fit, {low:.2e} to {high:.2e}")
+        elif self.fitted_runs:
+            details.append(f"the error of fitting {self.fitted_runs:,} runs is not included")
+        if self.beyond_data and self.beyond_data >= 0.05:
+            details.append(f"{100 * self.beyond_data:.0f} % of it lies beyond the runs")
+        return f"{value} ({'; '.join(details)}; {self.method}, {self.evaluations:,} evaluations)"

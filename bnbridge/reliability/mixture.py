@@ -1,0 +1,121 @@
+"""A mixture of normal distributions fitted to weighted points, to sample the failure regions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from bnbridge.arrays import Array, floats
+
+_MOST_CLUSTERS = 32
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A normal distribution with standard deviations `spreads` along the columns of `axes`."""
+
+    centre: Array
+    axes: Array
+    spreads: Array
+
+    def log_density(self, u: Array) -> Array:
+        """Short of the constant of φ."""
+        scores = (u - self.centre) @ (self.axes / self.spreads)
+        return floats(-0.5 * np.einsum("ij,ij->i", scores, scores) - np.log(self.spreads).sum())
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Normal `components`, drawn from in proportion to `shares`."""
+
+    components: Sequence[Normal]
+    shares: Array
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        """`size` independent points."""
+        u = rng.standard_normal((size, len(self.components[0].centre)))
+        chosen = rng.choice(len(self.shares), size, p=self.shares)
+        for index, each in enumerate(self.components):
+            rows = chosen == index
+            u[rows] = each.centre + (u[rows] * each.spreads) @ each.axes.T
+        return u
+
+    def log_density(self, u: Array) -> Array:
+        """Short of the constant of φ."""
+        total = np.full(len(u), -np.inf)
+        for share, each in zip(self.shares, self.components, strict=True):
+            total = np.logaddexp(total, np.log(share) + each.log_density(u))
+        return total
+
+
+def fit_mixture(u: Array, weights: Array, count: float, rng: np.random.Generator) -> Mixture:
+    """A proposal for points like `u`, which are worth `count` independent ones.
+
+    Each cluster gets a close fit and a twin that is nowhere narrower than the standard normal,
+    which keeps the variance of the weights finite. A last, wide component watches the rest.
+    """
+    weights, dimension = weights / weights.sum(), u.shape[1]
+    memberships = _clusters(u, weights, count, rng) * weights
+    masses = memberships.sum(axis=1)
+    close = [
+        _fit_normal(u, row / mass, count * mass)
+        for row, mass in zip(memberships, masses, strict=True)
+    ]
+    widening = 1 + 0.5 / np.sqrt(dimension)
+    twins = [Normal(c.centre, c.axes, widening * np.maximum(c.spreads, 1)) for c in close]
+    radius = np.sqrt(max(weights @ np.sum(u**2, axis=1) - dimension, 0))
+    spread = max(1.0, radius / np.sqrt(max(dimension, 3)))
+    rest = Normal(np.zeros(dimension), np.eye(dimension), np.full(dimension, spread))
+    shares = 0.8 * masses + 0.2 / len(masses)
+    return Mixture([*close, *twins, rest], np.r_[0.6 * shares, 0.35 * shares, 0.05])
+
+
+def _fit_normal(u: Array, weights: Array, count: float) -> Normal:
+    """Principal spreads that differ by no more than chance (Marchenko and Pastur) are pooled."""
+    centre, dimension = weights @ u, u.shape[1]
+    if count < dimension / 2 + 5:
+        return Normal(centre, np.eye(dimension), np.ones(dimension))
+    offsets = u - centre
+    variances, axes = np.linalg.eigh((weights * offsets.T) @ offsets)
+    variances = np.maximum(variances * count / (count - 1), 1e-12)
+    chance, pooled = 1.2 * np.sqrt(dimension / count), variances.mean()
+    for _ in range(3):
+        bulk = np.abs(np.sqrt(variances / pooled) - 1) < chance
+        pooled = variances[bulk].mean() if bulk.any() else pooled
+    spreads = np.sqrt(np.where(bulk, pooled, variances))
+    return Normal(centre, axes, np.where(~bulk & (spreads < 1), 1.2, 1) * spreads)
+
+
+def _clusters(u: Array, weights: Array, count: float, rng: np.random.Generator) -> Array:
+    """Each point's membership of each cluster. Clusters are added while they earn their place."""
+    memberships, score, centres = _refine(u, weights, (weights @ u)[None])
+    refusals = 0
+    while refusals < 3 and len(centres) < _MOST_CLUSTERS:
+        distances = np.min(_squared_distances(u, centres), axis=0)
+        appeal = weights * distances**3 + 1e-300
+        start = u[rng.choice(len(u), p=appeal / appeal.sum())]
+        trial = _refine(u, weights, np.vstack([centres, start]))
+        if count * (trial[1] - score) > u.shape[1] + 2 and len(trial[2]) > len(centres):
+            (memberships, score, centres), refusals = trial, 0
+        else:
+            refusals += 1
+    return memberships
+
+
+def _refine(u: Array, weights: Array, centres: Array) -> tuple[Array, float, Array]:
+    """Expectation-maximisation for clusters of unit spread: memberships, log score, centres."""
+    shares = np.full(len(centres), 1 / len(centres))
+    for _ in range(6):
+        logs = np.log(shares)[:, None] - 0.5 * _squared_distances(u, centres)
+        memberships = special.softmax(logs, axis=0)
+        score = float(weights @ (logs.max(axis=0) - np.log(memberships.max(axis=0))))
+        memberships = memberships[memberships @ weights > 1e-9]
+        shares = memberships @ weights
+        centres = (memberships * weights) @ u / shares[:, None]
+    return memberships, score, centres
+
+
+def _squared_distances(u: Array, centres: Array) -> Array:
+    lengths = np.sum(centres**2, axis=1)[:, None] + np.einsum("ij,ij->i", u, u)
+    return floats(np.maximum(lengths - 2 * centres @ u.T, 0))

@@ -1,0 +1,85 @@
+"""Limit states, alone or joined in series and in parallel, as margins that fail at 0 or below."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import TypeAlias
+
+import numpy as np
+
+from bnbridge.arrays import Array, Columns, floats
+from bnbridge.errors import InputError
+from bnbridge.network.formula import Formula, FormulaMargin
+from bnbridge.network.network import Definition, as_function
+from bnbridge.network.nodes import Function
+
+
+@dataclass(frozen=True)
+class System:
+    """Named limit states of which one, or with `redundant` every one, must fail."""
+
+    parts: Mapping[str, "Failure"]
+    redundant: bool
+
+
+Failure: TypeAlias = Definition | System
+
+
+def series(*parts: Failure, **named: Failure) -> System:
+    """A system that fails when any of its parts does. A part may itself be a system."""
+    return System(_by_name(parts, named), redundant=False)
+
+
+def parallel(*parts: Failure, **named: Failure) -> System:
+    """A system that fails only when all of its parts do. A part may itself be a system."""
+    return System(_by_name(parts, named), redundant=True)
+
+
+def _by_name(parts: Sequence[Failure], named: Mapping[str, Failure]) -> dict[str, Failure]:
+    if not parts and not named:
+        raise InputError("A system needs at least one limit state.")
+    titles = [part if isinstance(part, str) else f"part {k}" for k, part in enumerate(parts, 1)]
+    return {**dict(zip(titles, parts, strict=True)), **named}
+
+
+@dataclass(frozen=True)
+class SystemMargin:
+    """The margin of a `System`. Each part's is divided by its scale, so units do not matter."""
+
+    parts: Mapping[str, Function]
+    redundant: bool
+    scales: tuple[float, ...]
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for part in self.parts.values() for name in part.inputs))
+
+    def __call__(self, columns: Columns) -> Array:
+        return self.join([part(columns) for part in self.parts.values()])
+
+    def join(self, margins: Sequence[Array]) -> Array:
+        """The system's margin from those of its parts."""
+        scaled = (margin / scale for margin, scale in zip(margins, self.scales, strict=True))
+        return floats(reduce(np.maximum if self.redundant else np.minimum, scaled))
+
+    def scaled(self, columns: Columns) -> "SystemMargin":
+        """A copy in which each part's scale is its scatter over these rows."""
+        parts = {
+            name: part.scaled(columns) if isinstance(part, SystemMargin) else part
+            for name, part in self.parts.items()
+        }
+        margins = (np.atleast_1d(part(columns)) for part in parts.values())
+        finite = (margin[np.isfinite(margin)] for margin in margins)
+        scales = tuple((float(each.std()) if len(each) else 0) or 1.0 for each in finite)
+        return replace(self, parts=parts, scales=scales)
+
+
+def as_margin_function(failure: Failure, known: Sequence[str]) -> Function:
+    """The function of the nodes in `known` that is at most 0 on `failure`."""
+    if isinstance(failure, System):
+        parts = {name: as_margin_function(part, known) for name, part in failure.parts.items()}
+        return SystemMargin(parts, failure.redundant, (1.0,) * len(parts))
+    if isinstance(failure, list | tuple):
+        raise InputError("Join several limit states with series(...) or parallel(...).")
+    function = as_function(failure, known, "the limit state")
+    return FormulaMargin(function) if isinstance(function, Formula) else function
