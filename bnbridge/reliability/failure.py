@@ -43,7 +43,11 @@ def failure_probability(
 def _described(problem: Problem, estimate: Estimate, cov: float) -> FailureProbability:
     network = problem.network.network
     runs = network.runs
-    notes = [*problem.network.beyond_data, *region.undefined_note(problem, estimate)]
+    notes = [
+        *network.notes,
+        *problem.network.beyond_data,
+        *region.undefined_note(problem, estimate),
+    ]
     result = FailureProbability(
         probability=estimate.probability,
         interval=estimate.interval,
