@@ -2,34 +2,88 @@
 
 import codecs
 import os
+import stat
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from io import TextIOWrapper
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TextIO, TypeAlias
 
 from bnbridge.errors import FileError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+LARGEST_FILE = 4_000_000_000
 
-def read_bytes(path: PathLike) -> bytes:
-    """The content of a file."""
+
+@contextmanager
+def open_bytes(path: PathLike, *, limit: int = LARGEST_FILE) -> Iterator[BinaryIO]:
+    """An ordinary file of at most `limit` bytes, open for reading."""
     try:
-        return Path(path).read_bytes()
+        status = Path(path).stat() if "\0" not in str(path) else None
+        if status is None or not stat.S_ISREG(status.st_mode):
+            raise FileError(f"{path} cannot be read: it is not a file. Give the path of a file.")
+        if status.st_size > limit:
+            raise FileError(
+                f"{path} has {status.st_size / 1e6:,.1f} MB, over the limit of {limit / 1e6:,g} "
+                "MB. Check that it is the right file, or split it."
+            )
+        with Path(path).open("rb") as file:
+            yield file
     except OSError as error:
         raise FileError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
 
 
-def read_text(path: PathLike) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows-1252, with its lines ended by newlines."""
-    content = read_bytes(path)
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
+@contextmanager
+def open_text(
+    path: PathLike, *, encoding: str | None = None, limit: int = LARGEST_FILE
+) -> Iterator[TextIO]:
+    """A file in UTF-8, UTF-16, Windows-1252 or `encoding`, with its lines ended by newlines."""
+    with open_bytes(path, limit=limit) as file:
+        marked = _marked_encoding(file.read(64))
+        file.seek(0)
+        errors = "strict" if encoding else "bnbridge-western"
         try:
-            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
-        except UnicodeDecodeError:
-            continue
-    raise FileError(f"{path} is not text in a known encoding. Save it as UTF-8.")
+            text = TextIOWrapper(file, marked or encoding or "utf-8", errors)
+        except LookupError:
+            raise FileError(f"There is no encoding {encoding!r}. Try utf-8 or cp1252.") from None
+        try:
+            with text:
+                yield text
+        except UnicodeError:
+            raise FileError(
+                f"{path} is not text in {encoding or 'UTF-8, UTF-16 or Windows-1252'}. Save it as "
+                "UTF-8; or, for a table, give its `encoding`, such as cp1251 or gbk."
+            ) from None
+
+
+def read_text(path: PathLike, *, limit: int = LARGEST_FILE) -> str:
+    """The whole text of a file."""
+    with open_text(path, limit=limit) as file:
+        return file.read()
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if 0.8 * len(high_bytes) < high_bytes.count(0) == start.count(0):
+            return encoding
+    return "utf-8-sig" if start.startswith(codecs.BOM_UTF8) else None
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """A byte that is not UTF-8 is Windows-1252, unless a run of them shows another script."""
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    run = error.object[error.start : error.start + 4]
+    if len(run) == 4 and min(run) >= 0x80:
+        raise error
+    return run[:1].decode("cp1252"), error.start + 1
+
+
+codecs.register_error("bnbridge-western", _as_western)
 
 
 def write_files(texts: Mapping[Path, str]) -> None:

@@ -63,6 +63,7 @@ def to_json(network: Network) -> str:
 
     head = {"format": FORMAT, "version": VERSION, "basis": network.basis}
     lines = [f"{dump(key)}: {dump(value)}" for key, value in head.items()]
+    lines.append(f'"notes": {dump(network.notes)}')
     lines.append(f'"labels": {dump(dict(network.labels))}')
     nodes = (dump(_encode(node, name)) for name, node in network.nodes.items())
     lines.append('"nodes": [\n' + ",\n".join(nodes) + "\n]")
@@ -79,6 +80,7 @@ def _network(document: dict[str, Any]) -> Network:
         labels={name: _decode(label, str) for name, label in document["labels"].items()},
         runs=None if runs is None else pd.DataFrame(numeric_columns(pd.DataFrame(runs))),
         basis=_decode(document["basis"], str | None),
+        notes=_decode(document.get("notes", []), tuple[str, ...]),
     )
     network.space().evaluate(np.zeros((1, network.space().dimension)))  # finds missing parts now
     return network

@@ -1,35 +1,138 @@
 """Daily rain records."""
 
+import re
+import warnings
 from collections.abc import Collection
+from dataclasses import replace
+from typing import Unpack
 
+import numpy as np
 import pandas as pd
 
-from bnbridge.errors import FileError
+from bnbridge.errors import BnbridgeWarning, FileError, InputError
+from bnbridge.io.dates import join_dates, parse_dates
+from bnbridge.io.delimited import head_lines
 from bnbridge.io.files import PathLike
-from bnbridge.io.tables import read_table
+from bnbridge.io.names import find_name, first_named, folded
+from bnbridge.io.reading import Reading, Source
+from bnbridge.io.tables import factor_to, is_parquet, numbers, read_source
+from bnbridge.io.workbooks import is_workbook
 
-_DATE_PARTS = {"año": "year", "mes": "month", "dia": "day", "día": "day", "fecha": "date"}
+WETTEST_DAY = 2000.0
+"""mm; a little over the world's record, so anything more is a code or a slip."""
+
+_DATE_PARTS = ("year", "ano", "anio", "yr"), ("month", "mes", "mo"), ("day", "dia", "dy")
+_RAIN = re.compile(r"precip.*|rain.*|lluvia.*|prcp|ppt|pp|hp|datos")
+_ALL_YEAR = range(1, 13)
 
 
-def read_rain(path: PathLike, *, sheet: str | None = None) -> pd.Series:
-    """Rain in mm by day, from a date (or year, month and day) and one column of values."""
-    table = read_table(path, sheet=sheet).rename(columns=str.lower).rename(columns=_DATE_PARTS)
-    parts = ["date"] if "date" in table else ["year", "month", "day"]
-    values = table.columns.difference(parts)
-    if not set(parts) <= set(table.columns) or len(values) != 1:
-        raise FileError(f"{path} needs a date, or year, month and day, and one column of rain.")
-    try:
-        by_date = pd.to_datetime(table["date"], format="ISO8601") if "date" in table else None
-        days = pd.to_datetime(table[parts]) if by_date is None else by_date
-        rain = pd.Series(pd.to_numeric(table[values[0]]).to_numpy(), days, name="rain")
-        return rain.sort_index().asfreq("D")
-    except ValueError as error:
-        raise FileError(f"{path} has a bad date or value: {str(error).splitlines()[0]}") from None
+def read_rain(
+    path: PathLike,
+    *,
+    column: str | None = None,
+    unit: str | None = None,
+    dates: str | None = None,
+    **reading: Unpack[Reading],
+) -> pd.Series:
+    """Rain in mm for each day from the first to the last, NaN where the record has none.
+
+    The file is a CONAGUA station's, or a table with a date (or year, month and day) and the rain.
+    `dates` is "day-first" or "month-first"; `unit` is that of a file which does not say.
+    """
+    source = Source(path, **reading)
+    if names := _older_conagua_names(source):
+        source, dates = replace(source, names=names), dates or "day-first"
+    table = read_source(source)
+    parts = [name for each in _DATE_PARTS if (name := first_named(table, each))]
+    whole = first_named(table, ("date", "fecha", "datetime", "time", "day", "dia"))
+    if len(parts) < 3 and whole is None:
+        raise FileError(f"{source} needs a column named date, or three named year, month and day.")
+    name = _rain_column(table.columns.drop([*parts, whole], errors="ignore"), column, source)
+    rain = numbers(table, name, source)
+    if len(parts) == 3:  # some records give every month 31 days, and leave the extra ones empty
+        table = table[rain.notna() | ~table[parts[2]].isin([29, 30, 31])]
+        days = join_dates(table[parts], source)
+    else:
+        days = parse_dates(table[whole], source, dates)
+    rain = rain[table.index] * factor_to("mm", _per_day(table, name), name, unit)
+    return _daily(pd.Series(rain.to_numpy(), pd.Index(days, name="date"), name="rain"), source)
 
 
 def wet_days(
-    rain: pd.Series, *, months: Collection[int] = range(1, 13), mean_of: int = 1
+    rain: pd.Series, *, months: Collection[int] = _ALL_YEAR, mean_of: int = 1
 ) -> pd.Series:
     """The moving mean over `mean_of` days, in `months`, without its dry and missing days."""
-    smoothed = rain.rolling(mean_of).mean()
-    return smoothed[smoothed.index.month.isin(list(months)) & (smoothed > 1e-9)]
+    smoothed = _season(rain, months, mean_of)
+    return smoothed[smoothed > 1e-9]
+
+
+def annual_maxima(
+    rain: pd.Series,
+    *,
+    months: Collection[int] = _ALL_YEAR,
+    mean_of: int = 1,
+    coverage: float = 0.9,
+) -> pd.Series:
+    """Each calendar year's largest moving mean over `mean_of` days, in `months`.
+
+    A year with less than the share `coverage` of those days may lack its storm, and is left out;
+    ``attrs["incomplete"]`` lists such years.
+    """
+    year = pd.date_range(f"{rain.index.min().year}-01-01", f"{rain.index.max().year}-12-31")
+    season = _season(rain.reindex(year), months, mean_of)
+    years = season.groupby(season.index.year.rename("year"))
+    complete = (years.count() >= coverage * years.size()) & (years.count() > 0)
+    maxima = years.max()[complete]
+    maxima.attrs["incomplete"] = tuple(complete.index[~complete].tolist())
+    return maxima
+
+
+def _season(rain: pd.Series, months: Collection[int], mean_of: int) -> pd.Series:
+    if mean_of < 1 or not months or not set(months) <= set(_ALL_YEAR):
+        raise InputError("Give `months` from 1 to 12, and a `mean_of` one day or more.")
+    smoothed = rain.asfreq("D").rolling(mean_of).mean() if mean_of > 1 else rain
+    return smoothed[smoothed.index.month.isin(list(months))]
+
+
+def _older_conagua_names(source: Source) -> list[str] | None:
+    """In the agency's earlier layout, FECHA stands a line below the other names."""
+    if source.names or is_workbook(source) or is_parquet(source):
+        return None
+    found = re.search(r"^ +(PRECIP .*)\n *FECHA ", "".join(head_lines(source)), re.MULTILINE)
+    return ["FECHA", *found[1].split()] if found else None
+
+
+def _rain_column(columns: pd.Index, chosen: str | None, source: Source) -> str:
+    if chosen is not None:
+        return find_name(chosen, columns)
+    likely = [str(name) for name in columns if _RAIN.fullmatch(folded(name))] or list(columns)
+    if len(likely) != 1:
+        listed = ", ".join(map(repr, likely)) or "no other column"
+        raise FileError(f"{source} has {listed} beside its dates. Name the rain with `column`.")
+    return likely[0]
+
+
+def _per_day(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A day's rain in mm/day is in mm."""
+    label = table.attrs["labels"].get(name, "")
+    table.attrs["labels"][name] = re.sub(r"\s*/\s*(d|day|d[ií]a)\]$", "]", label)
+    return table
+
+
+def _daily(rain: pd.Series, source: Source) -> pd.Series:
+    impossible = (rain < 0) | (rain > WETTEST_DAY)
+    if impossible.any():
+        warnings.warn(
+            f"{source} has impossible rain on {impossible.sum():,} days, first "
+            f"{rain[impossible].iloc[0]:g} mm on {rain.index[impossible][0]:%Y-%m-%d}. They are "
+            "read as missing.",
+            BnbridgeWarning,
+            stacklevel=3,
+        )
+    days = rain.mask(impossible).groupby(level=0)
+    if len(twice := days.size().index[np.asarray(days.nunique() > 1)]):
+        raise FileError(
+            f"{source} has different values for {twice[0]:%Y-%m-%d}. Keep one station, with one "
+            "total for each day."
+        )
+    return days.first().asfreq("D")

@@ -1,8 +1,9 @@
 """The entries of a study file: quantities with units, random quantities and paths."""
 
 import math
+import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self, cast
 
 from pydantic import (
     AfterValidator,
@@ -12,11 +13,14 @@ from pydantic import (
     Field,
     PlainValidator,
     ValidationInfo,
+    model_validator,
 )
 from scipy import stats
 
-from bnbridge.errors import InputError, require_known
-from bnbridge.io.units import magnitude
+from bnbridge.errors import InputError, require_known, suggestion
+from bnbridge.io.names import folded
+from bnbridge.io.reading import Reading, Source
+from bnbridge.io.units import conversion, magnitude
 from bnbridge.network.families import from_moments
 from bnbridge.network.margins import Margin, as_margin
 
@@ -25,6 +29,27 @@ class Table(BaseModel):
     """A table of a study file. It is immutable, and refuses keys that it does not know."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class FileTable(Table):
+    """A table that names a user's file, with the keys that settle how that file is read."""
+
+    sheet: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: int | None = None
+    names: tuple[str, ...] | None = None
+
+    @property
+    def reading(self) -> Reading:
+        """Those keys, for any reader."""
+        return cast(Reading, {key: getattr(self, key) for key in FileTable.model_fields})
+
+    @model_validator(mode="after")
+    def _readable(self) -> Self:
+        Source("", **self.reading)
+        return self
 
 
 def in_unit(unit: str) -> BeforeValidator:
@@ -90,7 +115,34 @@ def _not_negative(margin: Margin) -> Margin:
 
 
 def _beside_study(path: Path, info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", "")) / path
+    """A path as Windows writes it serves anywhere, whatever its letter case."""
+    folder, text = Path((info.context or {}).get("folder", "")), str(path).strip().strip('"')
+    if any(letter < " " for letter in text):
+        raise InputError("Put a path with backslashes in single quotes, or write it with /.")
+    found = folder / os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111  (never raises)
+    try:
+        found = _ignoring_case(found)
+        if found.is_file():
+            return found
+        beside = [each.name for each in found.parent.glob("*") if each.is_file()]
+    except OSError as error:
+        raise InputError(f"{found} cannot be read: {error.strerror}.") from None
+    hint = f" {suggestion(found.name, beside)}" if beside else ""
+    raise InputError(f"There is no file {found}; a path starts at the study's folder.{hint}")
+
+
+def _ignoring_case(path: Path) -> Path:
+    if path.exists() or path.parent == path:
+        return path
+    folder = _ignoring_case(path.parent)
+    alike = [each for each in folder.glob("*") if folded(each.name) == folded(path.name)]
+    return alike[0] if len(alike) == 1 else folder / path.name
+
+
+def _known_unit(unit: str) -> str:
+    if conversion(unit, f"({unit})") is None:
+        raise InputError(f'{unit!r} is not a unit. Write it like "tf", "tf*m" or "mm".')
+    return unit
 
 
 NOT_NEGATIVE = AfterValidator(_not_negative)
@@ -100,4 +152,5 @@ Position = Annotated[float, in_unit("m")]
 Length = Annotated[float, in_unit("m"), Field(gt=0)]
 Stress = Annotated[float, in_unit("MPa"), Field(gt=0)]
 RandomStress = Annotated[Margin, random_in_unit("MPa")]
+Unit = Annotated[str, AfterValidator(_known_unit)]
 FilePath = Annotated[Path, AfterValidator(_beside_study)]

@@ -1,0 +1,172 @@
+"""Results of SAP2000, CSiBridge and ETABS, as a row for each load case."""
+
+from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.errors import FileError, InputError, UnknownNameError
+from bnbridge.io.csi_tables import CASE_NAMES, result_table
+from bnbridge.io.files import PathLike
+from bnbridge.io.names import clean_name, find_name, first_named, folded
+from bnbridge.io.numbers import is_number
+from bnbridge.io.reading import Reading, Source
+from bnbridge.io.tables import numbers
+from bnbridge.network.formula import Formula
+
+Element = str | int | Mapping[str, str | float]
+
+_ALONG = ("station", "distance", "location", "bridgecut", "elemstation", "frameelem", "linkelem")
+_NOT_RESULTS = (
+    *_ALONG,
+    *("casetype", "steptype", "stepnum", "stepnumber", "steplabel", "element"),
+    *("x", "y", "z", "globalx", "globaly", "globalz"),
+)
+
+
+def read_results(
+    path: PathLike,
+    *,
+    element: Element | None = None,
+    cases: str | Sequence[str] | None = None,
+    concurrent_with: str | None = None,
+    each_step: bool = False,
+    **reading: Unpack[Reading],
+) -> pd.DataFrame:
+    """One element's results with a row for each case, in the export's own signs and units.
+
+    `element` is a frame's or a joint's name, or values by column such as ``{"Frame": 7,
+    "Station": 0}``. `cases` may use ``*``; by default they are all but the modal ones. Of a case's
+    stations and steps, each result is its value of largest magnitude; or all come from the one
+    row where the formula `concurrent_with`, such as ``"hypot(M2, M3)"``, is largest in magnitude.
+    With `each_step`, a step is a case of its own, named like "TH 12".
+    """
+    source = Source(path, **reading)
+    table = result_table(source)
+    case = str(first_named(table, CASE_NAMES))
+    place = list(table.columns).index(case)
+    keys = [name for name in table.columns[:place] if folded(name) not in _ALONG]
+    results = [
+        name
+        for name, column in table.iloc[:, place + 1 :].items()
+        if folded(name) not in _NOT_RESULTS and any(map(is_number, column[:50].tolist()))
+    ]
+    rows = _of_cases(_of_element(table, keys, element, source), case, cases, source)
+    values = pd.DataFrame({name: numbers(rows, name, source) for name in results})
+    names, kinds = _text(rows, case), _text(rows, first_named(rows, ["steptype"]))
+    if values.isna().any(axis=None):
+        raise FileError(
+            f"{source} lacks a result in the case {names[values.isna().any(axis=1)].iloc[0]!r}. "
+            "Export it again, or leave it out of `cases`."
+        )
+    if concurrent_with and any(enveloped := kinds.isin(["Max", "Min"])):
+        raise InputError(
+            f"The case {names[enveloped].iloc[0]!r} is an envelope, whose results are not "
+            "concurrent. Export it step by step, leave it out of `cases`, or drop `concurrent_with`."
+        )
+    if each_step:
+        steps = _text(rows, first_named(rows, ["stepnum", "stepnumber"]))
+        names = (names + " " + steps.where(steps != "", kinds)).str.strip()
+    reduced = _reduced(values, names.rename("case"), concurrent_with)
+    labels = table.attrs["labels"]
+    reduced.attrs["labels"] = {name: labels[name] for name in results if name in labels}
+    return reduced
+
+
+def join_inputs(results: pd.DataFrame, inputs: pd.DataFrame, *, on: str = "case") -> pd.DataFrame:
+    """The `inputs` of each case beside its `results`; their column `on` names the case.
+
+    Every case must be in both, since one that gave no result is often a failure.
+    """
+    column = find_name(on, inputs.columns)
+    given, solved = pd.Index(_text(inputs, column).map(folded)), results.index.map(folded)
+    for lost, names, fault in (
+        (given.duplicated(), inputs[column], "in the inputs twice. Keep one row"),
+        (~given.isin(solved), inputs[column], "without results. Run it, or drop its inputs"),
+        (~solved.isin(given), results.index, "without inputs. Add them, or choose `cases`"),
+        (solved.duplicated(), results.index, "in the results twice. Rename one"),
+    ):
+        if lost.any():
+            first = clean_name(np.asarray(names)[lost][0])
+            more = f" (and {lost.sum() - 1:,} more)" if lost.sum() > 1 else ""
+            raise InputError(f"The case {first!r}{more} is {fault}.")
+    if len(both := inputs.columns.intersection(results.columns)):
+        raise InputError(f"{both[0]!r} is both an input and a result. Rename the input.")
+    ordered = inputs.drop(columns=column).set_axis(given).loc[solved].set_axis(results.index)
+    joined = pd.concat([ordered, results], axis=1)
+    joined.attrs["labels"] = inputs.attrs.get("labels", {}) | results.attrs.get("labels", {})
+    return joined
+
+
+def _text(table: pd.DataFrame, column: str | None) -> pd.Series:
+    """A column of names as text, though a workbook holds the joint 7 as 7.0."""
+    cells = table[column].astype(object).fillna("") if column else pd.Series("", table.index)
+    return cells.map({cell: clean_name(cell) for cell in cells.unique()})
+
+
+def _of_element(
+    table: pd.DataFrame, keys: list[str], element: Element | None, source: Source
+) -> pd.DataFrame:
+    def equal(column: str, value: object) -> pd.Series:
+        return _text(table, column).str.casefold() == clean_name(value).casefold()
+
+    if isinstance(element, Mapping):
+        for name, value in element.items():
+            column = find_name(name, table.columns)
+            if not (chosen := equal(column, value)).any():
+                raise UnknownNameError.among(column, value, _text(table, column).unique())
+            table = table[chosen]
+    elif element is not None:
+        if not np.any(chosen := np.any([equal(key, element) for key in keys], axis=0)):
+            known = _text(table, keys[-1]).unique() if keys else ()
+            raise UnknownNameError.among("element", element, known)
+        table = table[chosen]
+    found = pd.DataFrame({key: _text(table, key) for key in keys}).drop_duplicates()
+    if len(found) > 1:
+        one, other = (
+            ", ".join(f"{key} = {value}" for key, value in row.items())
+            for row in found[:2].to_dict("records")
+        )
+        how = "Choose one with `element`" if element is None else "Give `element` by column"
+        raise InputError(
+            f"{source} has {len(found):,} such elements, as ({one}) and ({other}). {how}."
+        )
+    return table
+
+
+def _of_cases(
+    table: pd.DataFrame, case: str, patterns: str | Sequence[str] | None, source: Source
+) -> pd.DataFrame:
+    names = _text(table, case)
+    if patterns is None:
+        table = table[_text(table, first_named(table, ["steptype"])) != "Mode"]
+        if table.empty:
+            raise FileError(
+                f"{source} has only mode shapes, which are not responses to a load. To read them, "
+                "name their case in `cases` and set `each_step`."
+            )
+        return table
+    known, chosen = names.unique(), []
+    for pattern in [patterns] if isinstance(patterns, str) else patterns:
+        plain = clean_name(pattern).casefold().replace("[", "[[]")
+        if not (matches := [name for name in known if fnmatchcase(name.casefold(), plain)]):
+            raise UnknownNameError.among("case", pattern, known)
+        chosen += matches
+    return table[names.isin(chosen)]
+
+
+def _reduced(values: pd.DataFrame, cases: pd.Series, concurrent_with: str | None) -> pd.DataFrame:
+    def largest(measure: pd.Series) -> pd.Series:
+        return measure.abs().groupby(cases, sort=False).idxmax()
+
+    index = pd.Index(cases.unique(), name="case")
+    if concurrent_with is None:
+        return pd.DataFrame({n: each[largest(each)].to_numpy() for n, each in values.items()}, index)
+    formula = Formula(concurrent_with)
+    formula.require_inputs(values.columns)
+    measure = pd.Series(formula({n: values[n].to_numpy() for n in formula.inputs}), values.index)
+    if measure.isna().any():
+        raise InputError(f"{concurrent_with!r} has no value in some rows. Give another formula.")
+    return values.loc[largest(measure)].set_axis(index)

@@ -1,0 +1,202 @@
+"""Tables in text: cells parted by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from io import TextIOBase
+from itertools import islice
+from typing import TextIO
+
+import pandas as pd
+
+from bnbridge.errors import BnbridgeWarning, FileError
+from bnbridge.io.cells import decimal_mark, finish, numbers_in_text
+from bnbridge.io.files import open_text
+from bnbridge.io.layout import HEAD_ROWS, Layout, find_layout
+from bnbridge.io.numbers import MISSING, decimal_evidence, is_number, is_text
+from bnbridge.io.reading import LONGEST_LINE, Source
+
+_COMMENT = re.compile(r"^[ \t]*#(?:[ \t#].*)?$", re.MULTILINE)
+_WORD = re.compile(r'"([^"]*)"|(\S*[^\s\])] ?(?:\[[^\]]*\]|\([^)]*\))(?!\S)|\[[^\]]*\]|\S+)')
+_NO_VALUE = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
+_HEAD_SIZE = 2_000_000
+# Before version 3.1, pandas could miss a number's last digit unless told otherwise.
+_EXACT = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    """A `separator` that makes a table of the first rows; the data begin after `skipped` lines."""
+
+    separator: str
+    layout: Layout
+    skipped: int
+    rows: list[list[str]]
+
+    @property
+    def cells(self) -> list[str]:
+        return [cell for row in self.rows for cell in row]
+
+
+def read_delimited(source: Source, *, ragged: bool = False) -> pd.DataFrame:
+    """The table in a text file. Unless it may be `ragged`, a short row is remarked on."""
+    dialect = _dialect(head_lines(source), source)
+    cells = dialect.cells
+    guess = source.decimal or decimal_evidence(cells)[0] or "."
+    body = _parse(source, dialect, guess)
+    doubt = ".," if dialect.separator == ";" else ","
+    mark = decimal_mark([*cells, *numbers_in_text(body)], source, doubt=doubt)
+    if mark != guess:
+        body = _parse(source, dialect, mark)
+    width = len(dialect.layout.names)
+    if body.iloc[:, width:].notna().any(axis=None):
+        _check_rows(source, dialect, short=False)
+    table = finish(body.iloc[:, :width], dialect.layout, mark, source)
+    if not ragged and table.iloc[:, -1].hasnans:
+        _check_rows(source, dialect, short=True)
+    return table
+
+
+def head_lines(source: Source) -> list[str]:
+    """The first lines of a text file."""
+    lines: list[str] = []
+    size, wanted = 0, HEAD_ROWS + (source.header or 0)
+    with open_text(source.path, encoding=source.encoding) as file:
+        while wanted and size < _HEAD_SIZE and (line := file.readline(LONGEST_LINE + 1)):
+            if len(line) > LONGEST_LINE or line.count("\0") > len(line) / 2:
+                raise FileError(
+                    f"{source} is not a table: line {len(lines) + 1} is binary, or is over the "
+                    f"limit of {LONGEST_LINE:,} characters. Export it as CSV."
+                )
+            lines.append(line.replace("\0", " "))
+            size, wanted = size + len(line), wanted - bool(_COMMENT.sub("", line).strip())
+    return lines
+
+
+def _dialect(lines: list[str], source: Source) -> _Dialect:
+    """Of the separators that give names over data, the one that leaves least text."""
+    hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
+    plain = ["\n" if _COMMENT.match(line) else line for line in lines]
+    plain[: bool(hint)] = ["\n"] * bool(hint)
+    given = source.separator or (hint[1] if hint else None)
+    last = [line for line in plain if line.strip()][-20:]
+    usual = [s for s in "\t;|," if 2 * sum(s in line.strip(" \n") for line in last) > len(last)]
+    errors: list[FileError] = []
+    for text in (plain, _with_commented_names(lines, plain)):
+        for separators in [[given]] if given else [usual, [" "], ["  "]]:
+            found = []
+            for separator in separators:
+                try:
+                    found.append(_try(text, separator, source))
+                except FileError as error:
+                    errors.append(error)
+            if usual and separators[0].startswith(" ") and not given:
+                found = [each for each in found if _is_plainly_spaced(each, usual)]
+            if found:
+                return min(found, key=lambda d: sum(len(c) for c in d.cells[:500] if is_text(c)))
+    raise errors[0]
+
+
+def _is_plainly_spaced(dialect: _Dialect, others: list[str]) -> bool:
+    cells = dialect.cells[:500]
+    return not any(is_text(cell) and other in cell for cell in cells for other in others)
+
+
+def _with_commented_names(lines: list[str], plain: list[str]) -> list[str]:
+    """numpy and gnuplot put the names in the last comment above the data."""
+    first = next((k for k, line in enumerate(plain) if line.strip()), 0)
+    return [*plain[: first - 1], lines[first - 1].lstrip("# "), *plain[first:]] if first else plain
+
+
+def _try(lines: list[str], separator: str, source: Source) -> _Dialect:
+    numbered = list(_rows(lines, separator, source))
+    rows = [row for _, row in numbered]
+    layout = find_layout(rows, source, spaced=separator.startswith(" "))
+    skipped = numbered[layout.first - 1][0] if layout.first else 0
+    return _Dialect(separator[0], layout, skipped, rows[layout.first :])
+
+
+def _rows(lines: Iterable[str], separator: str, source: Source) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of its last line. Two spaces part names that have one in them."""
+    if separator.startswith(" "):
+        for number, line in enumerate(lines, start=1):
+            cells = line.split()
+            if len(line) < 10_000 and any(mark in line for mark in '"[('):
+                cells = [quoted or bare for quoted, bare in _WORD.findall(line)]
+            if separator == "  " and all(map(is_text, cells)):
+                cells = re.split(r"\s\s+|\t", line.strip())
+            yield number, cells
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield reader.line_num, [cell.strip() for cell in row]
+    except csv.Error:
+        raise FileError(
+            f"A cell of {source} runs on to line {reader.line_num}. Close its quotation mark."
+        ) from None
+
+
+class _Uncommented(TextIOBase):
+    """The rest of a file, with its comments blanked. pandas would end a cell at a NUL."""
+
+    def __init__(self, file: TextIO, first: str) -> None:
+        self._file, self._pending = file, first
+
+    def read(self, size: int | None = -1) -> str:
+        text, self._pending = self._pending + self._file.read(size or -1), ""
+        text += self._file.readline(LONGEST_LINE)
+        return (_COMMENT.sub("", text) if "#" in text else text).replace("\0", " ")
+
+
+def _parse(source: Source, dialect: _Dialect, mark: str) -> pd.DataFrame:
+    """The cells below the header, with a spare column that shows any row that is too long."""
+    width = max(len(dialect.layout.names), *map(len, dialect.rows), 0) + 1
+    source.require_size(len(dialect.rows), width - 1)
+    with open_text(source.path, encoding=source.encoding) as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # `finish` settles mixed columns
+        for _ in islice(file, dialect.skipped):
+            pass
+        try:
+            return pd.read_csv(
+                _Uncommented(file, dialect.separator.join(map(str, range(width))) + "\n"),
+                sep=r"\s+" if dialect.separator == " " else dialect.separator,
+                header=0,
+                names=range(width),
+                decimal=mark,
+                skipinitialspace=True,
+                na_values=_NO_VALUE,
+                keep_default_na=False,
+                **_EXACT,
+            )
+        except pd.errors.ParserError:
+            _check_rows(source, dialect, short=False)
+            raise FileError(
+                f"{source} has a quotation mark that is never closed, or a row with many empty "
+                "cells at its end. Mend it, or save it again."
+            ) from None
+
+
+def _check_rows(source: Source, dialect: _Dialect, *, short: bool) -> None:
+    """Name the first row with more cells than there are names or, if `short`, with fewer."""
+    names = dialect.layout.names
+    named = max(k for k, name in enumerate(names, start=1) if name)
+    with open_text(source.path, encoding=source.encoding) as file:
+        lines = (_COMMENT.sub("", line) for line in file)
+        for number, row in _rows(lines, dialect.separator, source):
+            count = f"Line {number} of {source} has {len(row)} cells, for {named} names."
+            if number <= dialect.skipped:
+                continue
+            if any(row[len(names) :]):
+                raise FileError(
+                    f"{count} Put quotes round a cell that has the separator in it, or check "
+                    "`separator` and `header`."
+                )
+            if short and len(row) < named and any(map(is_number, row)):
+                if dialect.separator == " ":
+                    raise FileError(f"{count} Write NA where a value is missing, or drop the line.")
+                message = f"{count} Its last columns are read as missing: check for a lost cell."
+                warnings.warn(message, BnbridgeWarning, stacklevel=2)
+                return

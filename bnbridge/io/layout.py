@@ -1,0 +1,174 @@
+"""Where the names, the units and the data lie among the first rows of a table."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import mode
+
+from bnbridge.errors import FileError
+from bnbridge.io.names import clean_name
+from bnbridge.io.numbers import is_missing, is_text
+from bnbridge.io.reading import Source
+from bnbridge.io.units import is_unit
+
+Row = Sequence[object]
+
+HEAD_ROWS = 400
+_RULE = re.compile(r"\d+[sdn]|:?[-=_]{3,}:?")  # the widths of a USGS file, or an underline
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns' `names` and `units` as written, and the index of the `first` row of data."""
+
+    names: list[str]
+    units: list[str]
+    first: int
+
+
+@dataclass(frozen=True)
+class _Body:
+    """What most rows of data are like."""
+
+    cells: int
+    used: list[int]
+    numeric: list[int]
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "_Body":
+        filled = [row for row in rows if _reach(row)]
+        rows = [row for row in filled if any(map(_is_value, row))] or filled
+        rows = rows[len(rows) // 2 :][-40:]
+
+        def usual(counts: Counter[int]) -> list[int]:
+            return sorted(k for k, count in counts.items() if 2 * count >= len(rows))
+
+        used = Counter(k for row in rows for k, cell in enumerate(row) if cell != "")
+        values = Counter(k for row in rows for k, cell in enumerate(row) if _is_value(cell))
+        return cls(mode(map(len, rows)), usual(used) or sorted(used), usual(values))
+
+    def holds(self, row: Row) -> bool:
+        """Whether `row` is plainly one of them."""
+        cells = [row[k] for k in self.numeric if k < len(row)]
+        return not any(map(is_text, cells)) and 2 * sum(map(_is_value, cells)) > len(self.numeric)
+
+
+def find_layout(rows: Sequence[Row], source: Source, *, spaced: bool = False) -> Layout:
+    """The layout of `rows`, whose text is stripped. In a `spaced` table no cell can be empty.
+
+    Whatever follows the names is data, but for units and rules, so that no row is lost.
+    """
+    if not any(map(_reach, rows[(source.header or 1) - 1 :])):
+        where = f" from line {source.header} on. Check `header`" if source.header else ""
+        raise FileError(f"{source} is empty{where or '. Save or export it again'}.")
+    body = _Body.of(rows[(source.header or 1) - 1 :])
+    source.require_size(len(rows), body.used[-1] + 1)
+    start = next((k for k, row in enumerate(rows) if body.holds(row)), len(rows))
+    marker = next((k for k, row in enumerate(rows[:start]) if "DATASTART" in row[:1]), None)
+    top = source.header - 1 if source.header else _header(rows[:start], body, spaced)
+    if top is None:
+        return _without_header(rows, start, body, source)
+    names, units, first = [clean_name(cell) for cell in rows[top]], [], top + 1
+    for k in range(top + 1, min(start, top + 4)):
+        if not units and _is_units(rows[k]):
+            units = [clean_name(cell).strip("[]() ") for cell in rows[k]]
+        elif not all(_RULE.fullmatch(str(cell)) for cell in rows[k] if cell != ""):
+            break
+        first = k + 1
+    if spaced and 0 < len(units) < len(names):  # only the columns of numbers have one
+        units = _spread(units, rows[min(start, len(rows) - 1)], source)
+    if kept := _padding_removed(names, body):
+        names, units = ([row[k] for k in kept if k < len(row)] for row in (names, units))
+    if source.names is not None:
+        names = _given_names(source, _reach(names))
+    return Layout(names, units, first if marker is None else marker + 1)
+
+
+def _header(rows: Sequence[Row], body: _Body, spaced: bool) -> int | None:
+    """The row that names most columns; titles, details and groups of columns name fewer."""
+    ranks: dict[int, tuple[int, ...]] = {}
+    stretch = 0
+    for k, row in enumerate(rows):
+        stretch += not _reach(row) and bool(body.numeric)
+        row = [row[place] for place in _padding_removed(row, body) or range(len(row))]
+        named = {row[c] for c in body.used if c < len(row) and _is_name(row[c])}
+        fits = len(row) == body.cells if spaced else _reach(row) > body.used[-1]
+        if not fits or 2 * sum(map(_is_name, row)) < len(body.used) or not named:
+            continue
+        if ranks and (_is_units(row) or _RULE.fullmatch(str(row[body.used[-1]]))):
+            continue
+        if sum(_is_value(row[c]) for c in body.numeric) * 2 > len(body.numeric):
+            continue
+        # A title may have as many cells as a narrow or a spaced table, and comes first.
+        later = bool(body.numeric) and (spaced or len(body.used) <= 2)
+        ranks[k] = len(named), len(row) == body.cells, stretch, k if later else -k
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _without_header(rows: Sequence[Row], start: int, body: _Body, source: Source) -> Layout:
+    width = body.used[-1] + 1
+    if source.names is None:
+        raise FileError(
+            f"{source} has no row of names for its {width} columns. Give their `names`, or the "
+            "line of the `header`; or check the `separator`."
+        )
+    above = [k for k, row in enumerate(rows[:start]) if len(row) == body.cells]
+    first = next((k for k in above if _reach(rows[k]) and _may_be_data(rows[k], body)), start)
+    longest = max(map(_reach, rows[first:]), default=width)
+    return Layout(_given_names(source, width, longest), [], first)
+
+
+def _given_names(source: Source, *widths: int) -> list[str]:
+    names = [clean_name(name) for name in source.names or ()]
+    if not min(widths) <= len(names) <= max(widths):
+        raise FileError(
+            f"{source} has {widths[0]} columns, and `names` has {len(names)}. Name each column."
+        )
+    return names
+
+
+def _padding_removed(names: Row, body: _Body) -> list[int]:
+    """The places of the names, where extra tabs were put between them to line them up."""
+    kept = [k for k, name in enumerate(names) if name != ""]
+    return kept if _reach(names) > body.cells == len(kept) else []
+
+
+def _spread(units: list[str], row: Row, source: Source) -> list[str]:
+    places = [k for k, cell in enumerate(row) if not re.search(r"[^\W\deE]|\d[-/:]", str(cell))]
+    places = places if len(places) == len(units) else []
+    if not places and len(units) == len(row) - 1 and re.search(r"\d[-/:]\d", str(row[0])):
+        places = list(range(1, len(row)))
+    if not places:
+        raise FileError(
+            f"{source} has units for only {len(units)} of its {len(row)} columns. Write - where a "
+            "column has none."
+        )
+    by_place = dict(zip(places, units, strict=True))
+    return [by_place.get(k, "") for k in range(len(row))]
+
+
+def _is_units(row: Row) -> bool:
+    cells = [str(cell) for cell in row if cell != "" and cell != "[]"]
+    if all(map(is_missing, cells)) or any(map(_is_value, row)):
+        return False
+    units = [is_unit(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in cells]
+    return 2 * sum(units) >= len(cells)
+
+
+def _may_be_data(row: Row, body: _Body) -> bool:
+    cells = [row[k] for k in body.numeric]
+    return any(map(_is_value, cells)) or not any(map(is_text, cells))
+
+
+def _is_value(cell: object) -> bool:
+    return not (is_missing(cell) or is_text(cell))
+
+
+def _is_name(cell: object) -> bool:
+    return is_text(cell) and not str(cell).endswith(":")
+
+
+def _reach(row: Row) -> int:
+    """The number of cells up to the last that is not empty."""
+    return next((len(row) - k for k, cell in enumerate(reversed(row)) if cell != ""), 0)
