@@ -16,6 +16,7 @@ _HELP = {
     "header": "The line with the columns' names, if it is not found.",
     "names": "Names for a table without a header, separated by commas.",
 }
+_TYPES = {"header": int}
 
 
 def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -32,7 +33,7 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=None,
-            annotation=Annotated[(int if name == "header" else str) | None, Option(help=text)],
+            annotation=Annotated[_TYPES.get(name, str) | None, Option(help=text)],
         )
         for name, text in _HELP.items()
     ]

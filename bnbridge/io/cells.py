@@ -89,7 +89,8 @@ def _without_repeats(body: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 def _without_footer(body: pd.DataFrame, source: Source) -> pd.DataFrame:
     """Rules, remarks and totals below the data are left out; the last two with a warning."""
-    end, found = len(body), []
+    end = len(body)
+    found: list[str] = []
     remarks_stand_out = body.shape[1] > 1 and not is_text(body.iloc[0, 0] if end else "")
     for place in range(len(body) - 1, max(len(body) - 30, 0), -1):
         cells = [cell for cell in body.iloc[place] if not (pd.isna(cell) or is_missing(cell))]

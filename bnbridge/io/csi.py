@@ -64,7 +64,7 @@ def read_results(
     if concurrent_with and any(enveloped := kinds.isin(["Max", "Min"])):
         raise InputError(
             f"The case {names[enveloped].iloc[0]!r} is an envelope, whose results are not "
-            "concurrent. Export it step by step, leave it out of `cases`, or drop `concurrent_with`."
+            "concurrent. Export its steps, leave it out of `cases`, or drop `concurrent_with`."
         )
     if each_step:
         steps = _text(rows, first_named(rows, ["stepnum", "stepnumber"]))
@@ -163,7 +163,9 @@ def _reduced(values: pd.DataFrame, cases: pd.Series, concurrent_with: str | None
 
     index = pd.Index(cases.unique(), name="case")
     if concurrent_with is None:
-        return pd.DataFrame({n: each[largest(each)].to_numpy() for n, each in values.items()}, index)
+        return pd.DataFrame(
+            {n: each[largest(each)].to_numpy() for n, each in values.items()}, index
+        )
     formula = Formula(concurrent_with)
     formula.require_inputs(values.columns)
     measure = pd.Series(formula({n: values[n].to_numpy() for n in formula.inputs}), values.index)

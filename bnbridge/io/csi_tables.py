@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -29,7 +29,9 @@ _UNITS = {
 def result_table(source: Source) -> pd.DataFrame:
     """The one table of results in a file, or the one that its `sheet` names."""
     if is_workbook(source):
-        heads = {name: [c for row in rows for c in row] for name, rows in sheet_heads(source).items()}
+        heads = {
+            name: [c for row in rows for c in row] for name, rows in sheet_heads(source).items()
+        }
         table = read_source(replace(source, sheet=_choose(heads, source)))
     else:
         table = _text_table(source)
@@ -80,7 +82,7 @@ def _keyed_rows(block: str, units: re.Match[str] | None) -> list[list[str]]:
     return [header, *([record.get(name, "") for name in names] for record in records)]
 
 
-def _choose(heads: dict[str, Sequence[object]], source: Source) -> str:
+def _choose(heads: Mapping[str, Sequence[object]], source: Source) -> str:
     if source.sheet is not None:
         return find_name(source.sheet, heads, "sheet")
     results = [name for name, cells in heads.items() if set(map(folded, cells)) & set(CASE_NAMES)]

@@ -39,6 +39,15 @@ class _Dialect:
     def cells(self) -> list[str]:
         return [cell for row in self.rows for cell in row]
 
+    @property
+    def words(self) -> list[str]:
+        """The text among the first cells."""
+        return [cell for row in self.rows[:50] for cell in row if is_text(cell)]
+
+    def lacks(self, separators: list[str]) -> bool:
+        """Whether those are only ever marks within its numbers."""
+        return not set("".join(self.words + self.layout.names)) & set(separators)
+
 
 def read_delimited(source: Source, *, ragged: bool = False) -> pd.DataFrame:
     """The table in a text file. Unless it may be `ragged`, a short row is remarked on."""
@@ -85,23 +94,16 @@ def _dialect(lines: list[str], source: Source) -> _Dialect:
     usual = [s for s in "\t;|," if 2 * sum(s in line.strip(" \n") for line in last) > len(last)]
     errors: list[FileError] = []
     for text in (plain, _with_commented_names(lines, plain)):
-        for separators in [[given]] if given else [usual, [" "], ["  "]]:
-            found = []
-            for separator in separators:
-                try:
-                    found.append(_try(text, separator, source))
-                except FileError as error:
-                    errors.append(error)
-            if usual and separators[0].startswith(" ") and not given:
-                found = [each for each in found if _is_plainly_spaced(each, usual)]
-            if found:
-                return min(found, key=lambda d: sum(len(c) for c in d.cells[:500] if is_text(c)))
+        found = []
+        for separator in [given] if given and given != " " else [*([] if given else usual), " ", "  "]:
+            try:
+                found.append(_try(text, separator, source))
+            except FileError as error:
+                errors.append(error)
+        found = [each for each in found if given or each.separator != " " or each.lacks(usual)]
+        if found:
+            return min(found, key=lambda each: sum(map(len, each.words)))
     raise errors[0]
-
-
-def _is_plainly_spaced(dialect: _Dialect, others: list[str]) -> bool:
-    cells = dialect.cells[:500]
-    return not any(is_text(cell) and other in cell for cell in cells for other in others)
 
 
 def _with_commented_names(lines: list[str], plain: list[str]) -> list[str]:
@@ -181,17 +183,16 @@ def _parse(source: Source, dialect: _Dialect, mark: str) -> pd.DataFrame:
 
 def _check_rows(source: Source, dialect: _Dialect, *, short: bool) -> None:
     """Name the first row with more cells than there are names or, if `short`, with fewer."""
-    names = dialect.layout.names
-    named = max(k for k, name in enumerate(names, start=1) if name)
+    named = len(dialect.layout.names)
     with open_text(source.path, encoding=source.encoding) as file:
         lines = (_COMMENT.sub("", line) for line in file)
         for number, row in _rows(lines, dialect.separator, source):
             count = f"Line {number} of {source} has {len(row)} cells, for {named} names."
             if number <= dialect.skipped:
                 continue
-            if any(row[len(names) :]):
+            if any(row[named:]):
                 raise FileError(
-                    f"{count} Put quotes round a cell that has the separator in it, or check "
+                    f"{count} Name every column, quote any cell with the separator in it, or check "
                     "`separator` and `header`."
                 )
             if short and len(row) < named and any(map(is_number, row)):

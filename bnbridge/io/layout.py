@@ -39,14 +39,14 @@ class _Body:
     def of(cls, rows: Sequence[Row]) -> "_Body":
         filled = [row for row in rows if _reach(row)]
         rows = [row for row in filled if any(map(_is_value, row))] or filled
-        rows = rows[len(rows) // 2 :][-40:]
+        rows = rows[-min(max(len(rows) // 2, 3), 40) :]
 
         def usual(counts: Counter[int]) -> list[int]:
-            return sorted(k for k, count in counts.items() if 2 * count >= len(rows))
+            return sorted(k for k, count in counts.items() if 2 * count > len(rows)) or sorted(counts)
 
         used = Counter(k for row in rows for k, cell in enumerate(row) if cell != "")
         values = Counter(k for row in rows for k, cell in enumerate(row) if _is_value(cell))
-        return cls(mode(map(len, rows)), usual(used) or sorted(used), usual(values))
+        return cls(mode(map(len, rows)), usual(used), usual(values))
 
     def holds(self, row: Row) -> bool:
         """Whether `row` is plainly one of them."""
@@ -69,7 +69,10 @@ def find_layout(rows: Sequence[Row], source: Source, *, spaced: bool = False) ->
     top = source.header - 1 if source.header else _header(rows[:start], body, spaced)
     if top is None:
         return _without_header(rows, start, body, source)
-    names, units, first = [clean_name(cell) for cell in rows[top]], [], top + 1
+    if not _reach(rows[top]):
+        raise FileError(f"Line {top + 1} of {source} is empty. Check `header`.")
+    names, first = [clean_name(cell) for cell in rows[top]], top + 1
+    units: list[str] = []
     for k in range(top + 1, min(start, top + 4)):
         if not units and _is_units(rows[k]):
             units = [clean_name(cell).strip("[]() ") for cell in rows[k]]
@@ -81,7 +84,8 @@ def find_layout(rows: Sequence[Row], source: Source, *, spaced: bool = False) ->
     if kept := _padding_removed(names, body):
         names, units = ([row[k] for k in kept if k < len(row)] for row in (names, units))
     if source.names is not None:
-        names = _given_names(source, _reach(names))
+        names = _given_names(source, _reach(names), len(names))
+    names = names[: _reach(names)]
     return Layout(names, units, first if marker is None else marker + 1)
 
 
@@ -90,18 +94,22 @@ def _header(rows: Sequence[Row], body: _Body, spaced: bool) -> int | None:
     ranks: dict[int, tuple[int, ...]] = {}
     stretch = 0
     for k, row in enumerate(rows):
-        stretch += not _reach(row) and bool(body.numeric)
+        stretch += not _reach(row)
         row = [row[place] for place in _padding_removed(row, body) or range(len(row))]
         named = {row[c] for c in body.used if c < len(row) and _is_name(row[c])}
-        fits = len(row) == body.cells if spaced else _reach(row) > body.used[-1]
-        if not fits or 2 * sum(map(_is_name, row)) < len(body.used) or not named:
+        if len(row) <= max(body.used + body.numeric) or (spaced and len(row) != body.cells):
             continue
+        to_the_end = _reach(row) > body.used[-1]
+        if not named or 2 * sum(map(_is_name, row)) + to_the_end <= len(body.used):
+            continue
+        if not body.numeric:
+            return k
         if ranks and (_is_units(row) or _RULE.fullmatch(str(row[body.used[-1]]))):
             continue
         if sum(_is_value(row[c]) for c in body.numeric) * 2 > len(body.numeric):
             continue
         # A title may have as many cells as a narrow or a spaced table, and comes first.
-        later = bool(body.numeric) and (spaced or len(body.used) <= 2)
+        later = spaced or len(body.used) <= 2
         ranks[k] = len(named), len(row) == body.cells, stretch, k if later else -k
     return max(ranks, key=ranks.__getitem__, default=None)
 

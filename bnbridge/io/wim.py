@@ -58,18 +58,16 @@ def read_trucks(
     """
     source = Source(path, **reading)
     records = _read_mon(source) if _is_mon(source) else _read(source, weight_unit, spacing_unit)
-    plausible = _plausible(records, source)
-    trucks = Trucks(records.loads[plausible], records.spacings[plausible])
-    if axles is None:
-        return trucks
-    wanted = np.isin(trucks.axles, list(axles) if isinstance(axles, Collection) else axles)
-    if not wanted.any():
-        present = ", ".join(map(str, np.unique(trucks.axles)))
+    counts = np.where(np.isnan(records.count), np.count_nonzero(records.loads, 1), records.count)
+    choice = list(axles) if isinstance(axles, Collection) else counts if axles is None else axles
+    if not (wanted := np.isin(counts, choice)).any():
+        present = ", ".join(f"{count:g}" for count in np.unique(counts))
         raise FileError(f"{source} has no truck with {axles} axles, only with {present}.")
-    return trucks[wanted]
+    kept = _plausible(records, wanted, source)
+    return Trucks(records.loads[kept], records.spacings[kept])
 
 
-def _plausible(records: _Records, source: Source) -> Mask:
+def _plausible(records: _Records, wanted: Mask, source: Source) -> Mask:
     loads, spacings = records.loads, records.spacings
     count, total = np.count_nonzero(loads, axis=1), loads.sum(axis=1)
     present = np.arange(loads.shape[1]) < count[:, None]
@@ -84,15 +82,16 @@ def _plausible(records: _Records, source: Source) -> Mask:
         ),
         "axles over 10 % off the gross weight": np.abs(records.gross - total) > 0.1 * total,
     }
+    faults = {why: rows & wanted for why, rows in faults.items()}
     bad: Mask = np.any(list(faults.values()), axis=0)
     causes = "; ".join(f"{rows.sum():,} with {why}" for why, rows in faults.items() if rows.any())
-    counted = f"{bad.sum():,} of the {len(bad):,} vehicles in {source} are implausible ({causes})"
-    if bad.mean() > 0.5:
+    counted = f"{bad.sum():,} of {wanted.sum():,} vehicles in {source} are implausible ({causes})"
+    if bad.sum() > wanted.sum() / 2:
         raise FileError(f"{counted}. Check the units: set `weight_unit` and `spacing_unit`.")
     if bad.any():
         message = f"{counted}, first number {bad.argmax() + 1:,}. They were left out."
         warnings.warn(message, BnbridgeWarning, stacklevel=3)
-    return ~bad
+    return wanted & ~bad
 
 
 def _is_mon(source: Source) -> bool:

@@ -2,9 +2,9 @@
 
 import importlib
 import pkgutil
-import tomllib
+import re
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,10 @@ from bnbridge.io.files import PathLike, read_text
 from bnbridge.studies import kinds
 from bnbridge.studies.bundled import example_path, examples
 from bnbridge.studies.study import VERSION, Study
+from bnbridge.studies.toml_text import line_of, parse_toml
+
+LARGEST_STUDY = 1_000_000
+_MOST_FAULTS = 40
 
 
 def load_study(source: PathLike, *, settings: Mapping[str, object] | None = None) -> Study:
@@ -25,22 +29,20 @@ def load_study(source: PathLike, *, settings: Mapping[str, object] | None = None
             hint = suggestion(source, examples())
             raise StudyError(f"There is no study file or example {str(source)!r}. {hint}")
         path = example_path(str(source))
-    try:
-        entries = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise StudyError(f"{source} is not valid TOML: {error}. Put text in quotes.") from None
+    text = read_text(path, limit=LARGEST_STUDY)
+    entries = parse_toml(text, source)
     for key, value in (settings or {}).items():
         _set(entries, key, value)
-    if entries.get("version") != VERSION:
-        raise StudyError(
-            f"{source} has version = {entries.get('version')!r}, and this bnbridge reads version "
-            f"{VERSION}. Start the file with `version = {VERSION}`, or upgrade bnbridge."
-        )
+    _require_version(entries, source)
     model = _model(entries.get("kind"), source)
     try:
         return model.model_validate(entries, context={"folder": path.parent, "entries": entries})
     except ValidationError as error:
-        raise StudyError(f"{source}: " + " ".join(_faults(model, error))) from None
+        faults = [
+            f"{_place(place, text, settings or {})} {what}"
+            for place, what in list(_faults(model, error).items())[:_MOST_FAULTS]
+        ]
+        raise StudyError(f"{source}: " + " ".join(faults)) from None
 
 
 def parse_setting(text: str) -> tuple[str, object]:
@@ -49,13 +51,26 @@ def parse_setting(text: str) -> tuple[str, object]:
     if not equals:
         raise StudyError(f"The setting {text!r} has no value. Write it like column.diameter=0.9.")
     try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
+        return key.strip(), parse_toml(f"value = {value}", "")["value"]
+    except StudyError:
         return key.strip(), value.strip()
 
 
+def _require_version(entries: dict[str, Any], source: PathLike) -> None:
+    if "version" not in entries:
+        raise StudyError(
+            f"{source} has no version. If it is a study, start it with `version = {VERSION}`; "
+            "`bnbridge new` gives examples."
+        )
+    if entries["version"] != VERSION:
+        raise StudyError(
+            f"{source} has version = {entries['version']!r}, and this bnbridge reads version "
+            f"{VERSION}. Write `version = {VERSION}`, or upgrade bnbridge."
+        )
+
+
 def _set(entries: dict[str, Any], key: str, value: object) -> None:
-    *tables, last = key.split(".")
+    *tables, last = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key)] or [""]
     for table in tables:
         entries = entries.setdefault(table, {})
         if not isinstance(entries, dict):
@@ -66,33 +81,53 @@ def _set(entries: dict[str, Any], key: str, value: object) -> None:
 def _model(kind: object, source: PathLike) -> type[Study]:
     known = [module.name.replace("_", "-") for module in pkgutil.iter_modules(kinds.__path__)]
     if not isinstance(kind, str) or kind not in known:
-        raise StudyError(f"{source}: there is no kind {kind!r}. {suggestion(kind, known)}")
+        fault = "has no `kind`" if kind is None else f"has the unknown kind {kind!r}"
+        raise StudyError(f"{source} {fault}. {suggestion(kind, known)}")
     model: type[Study] = importlib.import_module(f"{kinds.__name__}.{kind.replace('-', '_')}").STUDY
     return model
 
 
-def _faults(model: type[BaseModel], error: ValidationError) -> list[str]:
-    """A sentence for each fault. A key that is missing only because it is misspelt gets none."""
+def _faults(model: type[BaseModel], error: ValidationError) -> dict[tuple[int | str, ...], str]:
+    """What is wrong at each place. A key that is missing only because it is misspelt is not."""
     faults, meant = {}, set()
-    for fault in error.errors():
-        *table, last = place = fault["loc"] or ("",)
+    for fault in error.errors()[:200]:
+        *table, last = fault["loc"] or ("",)
+        place = tuple(part for part in fault["loc"] if not _ALTERNATIVE.search(str(part)))
         if fault["type"] == "extra_forbidden":
-            hint = suggestion(last, _keys(model, table))
-            meant |= {(*table, key) for key in _keys(model, table) if repr(key) in hint}
-            faults[place] = f"is not a known key. {hint}"
+            keys = _keys(model, table)
+            hint = suggestion(last, keys)
+            meant |= {(*place[:-1], key) for key in keys if repr(key) in hint}
+            faults[(*place[:-1], last)] = f"is not a known key. {hint}"
         elif fault["type"] == "missing":
-            faults[place] = _MISSING
+            faults.setdefault(place, _MISSING)
         elif fault["type"] == "value_error":
             faults[place] = f"is wrong. {fault['ctx']['error']}"
-        else:
-            faults[place] = f"is {fault['input']!r}, but {fault['msg'].replace('Input', 'it')}."
-    return [
-        f"{'.'.join(map(str, place)) or 'The study'} {text}"
-        for place, text in faults.items()
-        if not (text == _MISSING and place in meant)
-    ]
+        elif not (fault["type"] == "too_short" and any(p[: len(place)] == place for p in faults)):
+            wanted = _WANTED.get(fault["type"], fault["msg"].replace("Input", "it"))
+            faults.setdefault(place, f"is {fault['input']!r:.60}, but {wanted}.")
+    return {p: text for p, text in faults.items() if not (text == _MISSING and p in meant)}
 
 
+def _place(
+    place: Sequence[int | str], text: str, settings: Mapping[str, object]
+) -> str:
+    """An entry's dotted name, with its line unless it was set from outside."""
+    name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    is_set = any(f"{name}.".startswith((f"{key}.", f"{key}[")) for key in settings)
+    line = None if is_set else line_of(place, text)
+    return f"{name} (line {line})" if line else name or "The study"
+
+
+_ALTERNATIVE = re.compile(r"^(int|float|str|bool|constrained-\w+)$|^[a-z-]+\[.*\]$")
+_LIST, _TABLE = "it should be a list, in [ ]", "it should be a table of keys"
+_WANTED = {
+    "tuple_type": _LIST,
+    "list_type": _LIST,
+    "model_type": _TABLE,
+    "dict_type": _TABLE,
+    "path_type": "it should be a path, in quotes",
+    "string_type": "it should be text, in quotes",
+}
 _MISSING = "is missing. Add it."
 
 
