@@ -95,7 +95,9 @@ def _dialect(lines: list[str], source: Source) -> _Dialect:
     errors: list[FileError] = []
     for text in (plain, _with_commented_names(lines, plain)):
         found = []
-        for separator in [given] if given and given != " " else [*([] if given else usual), " ", "  "]:
+        for separator in (
+            [given] if given and given != " " else [*([] if given else usual), " ", "  "]
+        ):
             try:
                 found.append(_try(text, separator, source))
             except FileError as error:

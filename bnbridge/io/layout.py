@@ -42,7 +42,9 @@ class _Body:
         rows = rows[-min(max(len(rows) // 2, 3), 40) :]
 
         def usual(counts: Counter[int]) -> list[int]:
-            return sorted(k for k, count in counts.items() if 2 * count > len(rows)) or sorted(counts)
+            return sorted(k for k, count in counts.items() if 2 * count > len(rows)) or sorted(
+                counts
+            )
 
         used = Counter(k for row in rows for k, cell in enumerate(row) if cell != "")
         values = Counter(k for row in rows for k, cell in enumerate(row) if _is_value(cell))

@@ -70,7 +70,9 @@ def _require_version(entries: dict[str, Any], source: PathLike) -> None:
 
 
 def _set(entries: dict[str, Any], key: str, value: object) -> None:
-    *tables, last = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key)] or [""]
+    *tables, last = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key)] or [
+        ""
+    ]
     for table in tables:
         entries = entries.setdefault(table, {})
         if not isinstance(entries, dict):
@@ -108,9 +110,7 @@ def _faults(model: type[BaseModel], error: ValidationError) -> dict[tuple[int | 
     return {p: text for p, text in faults.items() if not (text == _MISSING and p in meant)}
 
 
-def _place(
-    place: Sequence[int | str], text: str, settings: Mapping[str, object]
-) -> str:
+def _place(place: Sequence[int | str], text: str, settings: Mapping[str, object]) -> str:
     """An entry's dotted name, with its line unless it was set from outside."""
     name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)[1:]
     is_set = any(f"{name}.".startswith((f"{key}.", f"{key}[")) for key in settings)
