@@ -74,7 +74,7 @@ def _fit_coupling(own: Array, others: Columns, trials: Columns) -> Coupling:
     penalty = np.log(len(own)) + 2 * np.log(len(design))
     best, best_gain = Coupling(), 0.0
     for magnitude, target in ((False, own), (True, fold(own))):
-        chosen = stepwise(design, target, np.full(len(design), penalty), 1 + _MOST_COMPANIONS)[1:]
+        chosen = stepwise(design, target, lambda inside: penalty, 1 + _MOST_COMPANIONS)[1:]
         if not chosen:
             continue
         weights = np.linalg.lstsq(design[[0, *chosen]].T, target)[0][1:]

@@ -24,7 +24,7 @@ def exact_sum(name: str, others: Sequence[str], columns: Columns) -> Formula | N
     allowed = _EXACT * np.std(values) + 2 * _last_digit(values)
     if np.std(_left_over(design, values)) > allowed:
         return None
-    chosen = stepwise(design, values - values.mean(), np.full(len(design), 50.0))
+    chosen = stepwise(design, values - values.mean(), lambda inside: 50.0)
     if np.std(_left_over(design[chosen], values)) > allowed:
         chosen = list(range(len(design)))
     names = [others[k - 1] for k in chosen[1:]]

@@ -1,12 +1,13 @@
 """Choosing the few terms of a surface that the runs support."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
 
-from bnbridge.arrays import Array, Columns, floats
+from bnbridge.arrays import Array, Columns, Mask, floats
 from bnbridge.network.surface import Axis, Surface, Term, products
 
 _MOST_CANDIDATES = 400
@@ -20,6 +21,7 @@ class Candidates:
     axes: tuple[Axis, ...]
     terms: tuple[Term, ...]
     values: Array
+    columns: Columns
 
     @classmethod
     def over(cls, columns: Columns, size: int, *, degree: int) -> "Candidates":
@@ -31,19 +33,39 @@ class Candidates:
             *(t for t, _ in zip(_terms(axes, degree), range(most - 1), strict=False)),
         )
         rows = products(axes, terms, columns) if axes else [np.ones(1)]
-        return cls(axes, terms, np.stack([np.broadcast_to(row, size) for row in rows]))
+        return cls(axes, terms, np.stack([np.broadcast_to(row, size) for row in rows]), columns)
 
-    @property
-    def penalties(self) -> Array:
-        """What each term must add to twice the log likelihood: more, the more rivals it has."""
+    def penalties(self, inside: Mask) -> Array:
+        """What each term must add to twice the log likelihood, beside those `inside` the model.
+
+        It is more the more rivals the term has, and more again for each next simpler term that is
+        absent: such an orphan is usually one far run's doing, and wrecks extrapolation.
+        """
+        return floats(self._rivalry + 8 * (self._simpler @ ~inside))
+
+    @cached_property
+    def _rivalry(self) -> Array:
         rank = np.array([_complexity(term) for term in self.terms])
-        return floats(3 + 2 * np.log(np.searchsorted(np.sort(rank), rank, side="right")))
+        return floats(2 + 2 * np.log(np.searchsorted(np.sort(rank), rank, side="right")))
+
+    @cached_property
+    def _simpler(self) -> Array:
+        place = {term: k for k, term in enumerate(self.terms)}
+        simpler = np.zeros((len(place), len(place)))
+        for term, k in place.items():
+            for axis in np.flatnonzero(term):
+                simpler[k, place[(*term[:axis], term[axis] - 1, *term[axis + 1 :])]] = 1
+        return simpler
 
     def surface(self, chosen: Sequence[int], coefficients: Array) -> Surface:
         """The surface of the `chosen` terms, on the axes that they use."""
         used = [k for k in range(len(self.axes)) if any(self.terms[at][k] for at in chosen)]
         terms = tuple(tuple(self.terms[at][k] for k in used) for at in chosen)
         return Surface(tuple(self.axes[k] for k in used), terms, coefficients)
+
+    def predict(self, surface: Surface) -> Array:
+        """A surface on these rows."""
+        return floats(np.broadcast_to(surface(self.columns), self.values.shape[1]))
 
     def regress(self, target: Array, weights: Array) -> tuple[list[int], Array]:
         """The terms that explain `target` by weighted least squares, and their coefficients."""
@@ -70,7 +92,7 @@ def _terms(axes: Sequence[Axis], degree: int) -> Iterator[Term]:
                         yield tuple(by_axis.get(k, 0) for k in range(len(axes)))
 
 
-def stepwise(design: Array, target: Array, penalties: Array, most: int = _MOST_TERMS) -> list[int]:
+def stepwise(design: Array, target: Array, penalties: Callable[[Mask], Array | float], most: int = _MOST_TERMS) -> list[int]:
     """The rows of `design` that pay their penalty in explaining `target`. Row 0 is always kept.
 
     Terms are added one at a time, and dropped again once later ones make them needless.
@@ -97,7 +119,7 @@ def stepwise(design: Array, target: Array, penalties: Array, most: int = _MOST_T
         )
         usable = inside | (diagonal > 1e-8)
         change = np.where(usable, table[:-1, -1] ** 2 / np.where(usable, diagonal, 1), 0)
-        worth = (freedom - 2) * np.abs(np.log(np.maximum(left - change, 1e-14) / left)) - penalties
+        worth = (freedom - 2) * np.abs(np.log(np.maximum(left - change, 1e-14) / left)) - penalties(inside)
         worth[0] = np.inf
         if (weakest := np.where(inside, worth, np.inf)).min() < -0.5:
             sweep(int(weakest.argmin()))

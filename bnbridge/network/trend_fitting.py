@@ -16,12 +16,14 @@ from bnbridge.arrays import (
     normal_quantile,
 )
 from bnbridge.network.empirical import empirical_margin
+from bnbridge.network.influence import influence
 from bnbridge.network.margins import Margin, Parametric, Tabulated
 from bnbridge.network.selection import Candidates
 from bnbridge.network.surface import Surface
 from bnbridge.network.trend import Piece, TrendNode, Walls, spread_from
 
 _FEWEST_IN_A_PIECE = 4
+_REFINEMENTS = 3
 _TYPICAL = 4.0  # the scale's predictor on an average row, well inside softplus's linear part
 
 
@@ -120,7 +122,18 @@ def _fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
         spread = np.broadcast_to(spread_from(scale(parents)), size)
         if len(scale.terms) == 1:
             break
-    standard = residuals / spread
+    predictor = np.broadcast_to(scale(parents), size)
+    location = coefficients @ shapes.values[chosen]
+    for _ in range(_REFINEMENTS):
+        steps = influence((target - location) / spread)
+        moved = location + spread * (steps.centre + steps.location)
+        chosen, coefficients = shapes.regress(moved, spread**-2)
+        location = coefficients @ shapes.values[chosen]
+        steps = influence((target - location) / spread)
+        scale = _scale_step(gentle, predictor, steps.scale)
+        predictor = np.broadcast_to(scale(parents), size)
+        spread = spread_from(predictor)
+    standard = _left_out(shapes.values[chosen] / spread, (target - location) / spread)
     if len(np.unique(np.round(standard / smallest))) < max(30, size / 4):
         residual: Margin = Parametric(
             "norm", (0.0, float(np.sqrt(np.mean(standard**2)) + smallest))
@@ -140,16 +153,18 @@ def _fit_scale(candidates: Candidates, sizes: Array) -> Surface:
     sizes = sizes * _TYPICAL / sizes.mean()
     predictor = np.full(len(sizes), _TYPICAL)
     for _ in range(6):
-        spread, slope = spread_from(predictor), special.expit(predictor)
-        step = (np.minimum(sizes, 8 * spread) - spread) / np.maximum(slope, 1e-3)  # outliers capped
-        chosen, coefficients = candidates.regress(predictor + step, (slope / spread) ** 2 + 1e-6)
-        before, predictor = predictor, coefficients @ candidates.values[chosen]
-        if (
-            len(chosen) == 1
-            or np.mean(np.abs(spread_from(predictor) / spread_from(before) - 1)) < 0.02
-        ):
+        before = spread_from(predictor)
+        scale = _scale_step(candidates, predictor, np.minimum(sizes / before, 8) - 1)
+        predictor = candidates.predict(scale)
+        if len(scale.terms) == 1 or np.mean(np.abs(spread_from(predictor) / before - 1)) < 0.02:
             break
-    return candidates.surface(chosen, coefficients)
+    return scale
+
+
+def _scale_step(candidates: Candidates, predictor: Array, steps: Array) -> Surface:
+    """One round of reweighted least squares, for runs that ask for these relative `steps`."""
+    lever = np.maximum(special.expit(predictor), 1e-3) / spread_from(predictor)
+    return candidates.surface(*candidates.regress(predictor + steps / lever, lever**2))
 
 
 def _fit_gate(classes: Indices, parents: Columns) -> tuple[Surface, tuple[float, ...]]:
@@ -162,20 +177,21 @@ def _fit_gate(classes: Indices, parents: Columns) -> tuple[Surface, tuple[float,
         classes, candidates.values[chosen], np.r_[start[0], np.log(np.diff(start))]
     )
     while len(chosen) < 12:
+        penalties = candidates.penalties(np.isin(range(len(candidates.terms)), [0, *chosen]))
         low, high = _probit_slopes(
             classes, found[count:] @ candidates.values[chosen], _thresholds(found[:count])
         )[1:]
         weighted = candidates.values * np.abs(low - high)
         basis = np.linalg.qr(weighted[[0, *chosen]].T)[0]
         fresh = np.sum(weighted**2, axis=1) - np.sum((weighted @ basis) ** 2, axis=1)
-        promise = (candidates.values @ (low - high)) ** 2 / (fresh + 1) - candidates.penalties
+        promise = (candidates.values @ (low - high)) ** 2 / (fresh + 1) - penalties
         promise[[0, *chosen]] = -np.inf
         trials = [
             (*_ordered_probit(classes, candidates.values[[*chosen, k]], np.r_[found, 0]), int(k))
             for k in np.argsort(-promise)[:2]
-            if promise[k] > -candidates.penalties[k] / 2
+            if promise[k] > -penalties[k] / 2
         ]
-        gains = [2 * (loss - after) - candidates.penalties[k] for _, after, k in trials]
+        gains = [2 * (loss - after) - penalties[k] for _, after, k in trials]
         if not gains or max(gains) <= 0:
             break
         found, loss, best = trials[int(np.argmax(gains))]

@@ -1,0 +1,71 @@
+"""Three simulators with the same inputs: two loads, W1 and W2, and a flood, `rain`.
+
+The fitting was developed on the pier. The other two were written once and never tuned on.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import bnbridge as bb
+from bnbridge.studies.kinds.pier.model import RESPONSES, PierModel
+
+SHAPE = (640 / 229) ** 2
+TRUCK = stats.gamma(SHAPE, scale=640 / SHAPE)
+INPUTS = {"W1": TRUCK, "W2": TRUCK, "rain": stats.gamma(2.2716, scale=5.2549)}
+
+
+@cache
+def _pier_model() -> PierModel:
+    return PierModel(bb.load_study("pier-scour"))
+
+
+def pier(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """The twelve responses of the bundled pier. The trucks' positions are hidden."""
+    model = _pier_model()
+    drawn = model.draw(len(inputs), rng=rng) | {name: inputs[name].to_numpy() for name in INPUTS}
+    return model.simulate(drawn)[list(RESPONSES)]
+
+
+def non_monotone(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """A resonance that the flood passes through, an imbalance, and a mode that comes and goes."""
+    one, two, rain = (inputs[name] for name in INPUTS)
+    noise = rng.standard_normal((3, len(inputs)))
+    ratio = np.sqrt(rain / 14)
+    amplification = 1 / np.hypot(1 - ratio**2, 0.6 * ratio)
+    return pd.DataFrame(
+        {
+            "sway": (one + two) * amplification * np.exp(0.1 * noise[0]),
+            "imbalance": np.hypot(one - two, 150) * (1 + 0.15 * noise[1]),
+            "twist": one * np.sin(2 * np.sqrt(rain / 5)) + 0.2 * two * noise[2],
+        }
+    )
+
+
+def tail_dependent(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Responses that follow an input closely only in one tail, through Clayton copulas."""
+
+    def clayton(given: np.ndarray, theta: float) -> np.ndarray:
+        free = rng.random(len(inputs)) ** (-theta / (1 + theta)) - 1
+        return (1 + free * given**-theta) ** (-1 / theta)
+
+    flood, first = INPUTS["rain"].sf(inputs["rain"]), TRUCK.cdf(inputs["W1"])
+    heavier = TRUCK.sf(inputs["W2"])
+    return pd.DataFrame(
+        {
+            "uplift": stats.gumbel_r.isf(clayton(flood, 2.0)),
+            "slack": stats.norm.ppf(clayton(first, 1.5)),
+            "crack": stats.lognorm(0.3).isf(clayton(heavier, 1.0)) + 0.02 * inputs["rain"],
+        },
+        index=inputs.index,
+    )
+
+
+MODELS: dict[str, Callable[[pd.DataFrame, np.random.Generator], pd.DataFrame]] = {
+    "pier": pier,
+    "non-monotone": non_monotone,
+    "tail-dependent": tail_dependent,
+}
