@@ -32,7 +32,8 @@ def _level(network: "Network", name: str, percent: float) -> float:
     if 0 < percent < 100:
         return float(network.posterior.quantile(name, floats([percent / 100]))[0])
     support = node.support if isinstance(node, RandomNode) else (-np.inf, np.inf)
-    end = float(np.clip(network.ranges.get(name, support)[percent == 100], *support))
+    ends = {**network.ranges, **network.extremes}.get(name, support)
+    end = float(np.clip(ends[percent == 100], *support))
     if not np.isfinite(end):
         raise EvidenceError(
             f"{name!r} has no {'maximum' if percent else 'minimum'}: it is unbounded and was not "

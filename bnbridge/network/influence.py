@@ -40,7 +40,9 @@ def influence(residuals: Array) -> Influence:
         response = np.mean(bend), np.mean(arm * (slope + arm * bend))
         if min(response) > 0:
             location, scale = slope - slope.mean(), arm * slope - np.mean(arm * slope)
-            trial = Influence(middle + spread * centre, spread * location / response[0], scale / response[1])
+            trial = Influence(
+                middle + spread * centre, spread * location / response[0], scale / response[1]
+            )
             if _variance(trial) < 0.8 * _variance(best):
                 best = trial
     return best

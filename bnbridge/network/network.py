@@ -1,6 +1,6 @@
 """The network: an immutable set of nodes, and the ways to make one network from another."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from types import MappingProxyType
@@ -45,6 +45,8 @@ class Network(Queries):
         runs: pd.DataFrame | None = None,
         basis: str | None = None,
         notes: Iterable[str] = (),
+        lasting: Iterable[str] = (),
+        extremes: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
         nodes = list(nodes)
         by_name = {node.name: node for node in nodes}
@@ -57,6 +59,9 @@ class Network(Queries):
         self._runs = None if runs is None else runs.copy()
         self._basis = basis
         self._notes = tuple(notes)
+        self._lasting = tuple(self._names(lasting))
+        self._extremes = {name: (low, high) for name, (low, high) in (extremes or {}).items()}
+        self._names(self._extremes)
 
     @classmethod
     def from_rank_correlations(
@@ -113,6 +118,16 @@ class Network(Queries):
     def notes(self) -> tuple[str, ...]:
         """What every reader of a probability from it must be told, such as runs that failed."""
         return self._notes
+
+    @property
+    def lasting(self) -> tuple[str, ...]:
+        """The nodes that keep one value over a service life, such as strengths."""
+        return self._lasting
+
+    @property
+    def extremes(self) -> Mapping[str, tuple[float, float]]:
+        """What `minimum` and `maximum` mean, where the runs were widened; elsewhere `ranges`."""
+        return MappingProxyType(self._extremes)
 
     @property
     def graph(self) -> nx.DiGraph:
@@ -200,13 +215,8 @@ class Network(Queries):
         needed = [name for name in self._runs if name in nodes]
         require_known("column", needed, runs.columns)
         columns = numeric_columns(runs[needed])
-        return Network(
-            (refit_nodes(nodes, columns) if columns else nodes).values(),
-            labels={name: self._labels[name] for name in nodes},
-            runs=pd.DataFrame(columns),
-            basis=self._basis,
-            notes=self._notes,
-        )
+        fresh = refit_nodes(nodes, columns) if columns else nodes
+        return Network(fresh.values(), **self._about(fresh) | {"runs": pd.DataFrame(columns)})
 
     def independent(
         self, first: str | Iterable[str], second: str | Iterable[str], given: Iterable[str] = ()
@@ -228,21 +238,30 @@ class Network(Queries):
         labels: Mapping[str, str] | None = None,
         basis: str | None = None,
         notes: Iterable[str] | None = None,
+        lasting: Iterable[str] | None = None,
+        extremes: Mapping[str, tuple[float, float]] | None = None,
     ) -> "Network":
-        """A copy with other nodes, further labels, another basis or other notes."""
+        """A copy with further labels, or with any of the rest put in place of its own."""
         nodes = list(self._nodes.values() if nodes is None else nodes)
-        kept = {node.name: self._labels[node.name] for node in nodes if node.name in self._labels}
-        return Network(
-            nodes,
-            labels=kept | {**(labels or {})},
-            runs=None if self._runs is None else self._runs.filter(items=list(kept)),
-            basis=basis or self._basis,
-            notes=self._notes if notes is None else notes,
-        )
+        about = self._about({node.name for node in nodes})
+        about["labels"] |= labels or {}
+        given = {"basis": basis, "notes": notes, "lasting": lasting, "extremes": extremes}
+        return Network(nodes, **about | {k: each for k, each in given.items() if each is not None})
+
+    def _about(self, names: Container[str]) -> dict[str, Any]:
+        """The constructor's options, for a network that keeps the nodes in `names`."""
+        kept = [name for name in self._nodes if name in names]
+        return {
+            "labels": {name: self._labels[name] for name in kept},
+            "runs": None if self._runs is None else self._runs.filter(items=kept),
+            "basis": self._basis,
+            "notes": self._notes,
+            "lasting": [name for name in self._lasting if name in names],
+            "extremes": {name: ends for name, ends in self._extremes.items() if name in names},
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
-        rest: dict[str, Any] = {"labels": self._labels, "runs": self._runs, "basis": self._basis}
-        return partial(Network, **rest, notes=self._notes), (list(self._nodes.values()),)
+        return partial(Network, **self._about(self._nodes)), (list(self._nodes.values()),)
 
     def __repr__(self) -> str:
         arcs = sum(len(node.inputs) for node in self._nodes.values())

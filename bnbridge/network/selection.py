@@ -92,7 +92,12 @@ def _terms(axes: Sequence[Axis], degree: int) -> Iterator[Term]:
                         yield tuple(by_axis.get(k, 0) for k in range(len(axes)))
 
 
-def stepwise(design: Array, target: Array, penalties: Callable[[Mask], Array | float], most: int = _MOST_TERMS) -> list[int]:
+def stepwise(
+    design: Array,
+    target: Array,
+    penalties: Callable[[Mask], Array | float],
+    most: int = _MOST_TERMS,
+) -> list[int]:
     """The rows of `design` that pay their penalty in explaining `target`. Row 0 is always kept.
 
     Terms are added one at a time, and dropped again once later ones make them needless.
@@ -119,7 +124,9 @@ def stepwise(design: Array, target: Array, penalties: Callable[[Mask], Array | f
         )
         usable = inside | (diagonal > 1e-8)
         change = np.where(usable, table[:-1, -1] ** 2 / np.where(usable, diagonal, 1), 0)
-        worth = (freedom - 2) * np.abs(np.log(np.maximum(left - change, 1e-14) / left)) - penalties(inside)
+        worth = (freedom - 2) * np.abs(np.log(np.maximum(left - change, 1e-14) / left)) - penalties(
+            inside
+        )
         worth[0] = np.inf
         if (weakest := np.where(inside, worth, np.inf)).min() < -0.5:
             sweep(int(weakest.argmin()))

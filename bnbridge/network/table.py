@@ -27,6 +27,6 @@ def numeric_columns(table: pd.DataFrame) -> dict[str, Array]:
             raise InputError(
                 f"The column {name!r} is missing or infinite in {count:,} of {len(table):,} rows, "
                 f"first in row {table.index[bad.argmax()]}. Mend or drop those rows, minding that "
-                "a run which gave no result is often a failure."
+                "a run which gave no result is often a failure; `Simulation.fit` counts them."
             )
     return columns
