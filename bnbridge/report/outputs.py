@@ -1,4 +1,4 @@
-"""The five files that a study leaves."""
+"""The files that a study leaves."""
 
 import importlib
 import json
@@ -25,17 +25,22 @@ VERSION = 1
 def write_results(result: StudyResult, folder: PathLike) -> list[Path]:
     """Write responses.csv, network.json, scenarios.csv, results.json and report.html.
 
-    Different files of those names that are already there are kept, under ``earlier/``.
+    Runs that gave no result go into failed-runs.csv. Different files of those names that are
+    already there are kept, under ``earlier/``.
     """
-    texts = {
+    failed = Path(folder, "failed-runs.csv")
+    texts = {} if result.failed_runs is None else {failed: to_csv(result.failed_runs)}
+    texts |= {
         Path(folder, "responses.csv"): to_csv(result.responses),
         Path(folder, "network.json"): to_json(result.network),
         Path(folder, "scenarios.csv"): to_csv(result.scenarios),
         Path(folder, "results.json"): _results_json(result),
         Path(folder, "report.html"): report_html(result),
     }
-    _keep_earlier(Path(folder), texts)
+    _keep_earlier(Path(folder), {failed: ""} | texts)
     write_files(texts)
+    if failed not in texts and failed.is_file():
+        failed.unlink()
     return list(texts)
 
 

@@ -2,10 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 
 from bnbridge.errors import BnbridgeWarning, StudyError
 from bnbridge.io.files import PathLike
+from bnbridge.simulation.fingerprint import fingerprint
+from bnbridge.simulation.pool import open_pool
+from bnbridge.simulation.store import RunStore
 from bnbridge.studies.loading import load_study
 from bnbridge.studies.study import Context, Study, StudyResult
 
@@ -17,8 +21,18 @@ def run_study(
     seed: int | None = None,
     settings: Mapping[str, object] | None = None,
     progress: Callable[[str, float], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    store: PathLike | None = None,
+    retry_failed: bool = False,
+    allow_command: bool = False,
 ) -> StudyResult:
-    """Run a study file or a bundled example, with `settings` like ``{"column.diameter": 0.9}``."""
+    """Run a study file or a bundled example, with `settings` like ``{"column.diameter": 0.9}``.
+
+    `workers`, `scheduler`, `executor`, `store` and `retry_failed` are as in `simulate`. A study
+    file that names a program starts it only with `allow_command`.
+    """
     changes = {
         key: value for key, value in {"runs": runs, "seed": seed}.items() if value is not None
     }
@@ -26,9 +40,20 @@ def run_study(
         study = load_study(study, settings={**(settings or {}), **changes})
     elif settings or changes:
         raise StudyError("This study is already loaded. Give its settings to `load_study`.")
-    with warnings.catch_warnings(record=True) as caught:
+    with (
+        open_pool(workers=workers, scheduler=scheduler, executor=executor) as pool,
+        warnings.catch_warnings(record=True) as caught,
+    ):
         warnings.simplefilter("always", BnbridgeWarning)
-        result = study.run(Context(progress=progress) if progress else Context())
+        context = Context(
+            pool=pool,
+            store=RunStore(store) if store else None,
+            fingerprint=fingerprint(study.simulated) if store else "",
+            progress=progress or Context.progress,
+            retry_failed=retry_failed,
+            allow_command=allow_command,
+        )
+        result = study.run(context)
     distinct = {str(each.message): each.category for each in caught}
     for message, category in distinct.items():
         warnings.warn(message, category, stacklevel=2)

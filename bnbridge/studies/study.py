@@ -1,55 +1,51 @@
 """What every kind of study has, and what every one ends in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
 
 import pandas as pd
-from pydantic import AfterValidator, Field, PrivateAttr
+from pydantic import AfterValidator, BaseModel, Field, PrivateAttr
 
-from bnbridge.arrays import chunks
-from bnbridge.errors import InputError
-from bnbridge.io.units import conversion
 from bnbridge.network import Network
 from bnbridge.network.evidence import Statement, statements
-from bnbridge.studies.fields import Table
+from bnbridge.simulation.models import Model
+from bnbridge.simulation.runner import Runner
+from bnbridge.studies.fields import Table, Unit
 
 VERSION = 1
 MOST_RUNS = 20_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Context:
+class Context(Runner):
     """How a study is run, as opposed to what it is. `progress` is told each stage and its share."""
 
-    progress: Callable[[str, float], None] = lambda stage, done: None
+    allow_command: bool = False
+    """Whether the study may start a program that its file names."""
 
     def simulate(
         self, stage: str, model: Callable[[pd.DataFrame], Any], inputs: pd.DataFrame
     ) -> pd.DataFrame:
-        """The columns that a vectorised `model` gives for `inputs`, a row for each of theirs."""
-        parts = []
-        for rows in chunks(len(inputs), 8192):
-            self.progress(stage, rows.start / len(inputs))
-            parts.append(pd.DataFrame(model(inputs.iloc[rows].reset_index(drop=True))))
-        return pd.concat(parts, ignore_index=True)
+        """The columns that a vectorised `model` gives for `inputs`, a row for each of theirs.
+
+        It runs on the workers and into the store, where `stage` tells one call from another. A
+        row must depend on its own inputs alone. What the model raises ends the study.
+        """
+        whole = Model(model, vectorised=True, keeps_inputs=True)
+        return self.run(stage, whole, inputs, strict=True).responses
 
 
 def _read_evidence(evidence: dict[str, Any]) -> dict[str, tuple[Statement, ...]]:
     return {name: statements(name, given) for name, given in evidence.items()}
 
 
-def _known_unit(unit: str) -> str:
-    if conversion(unit, f"({unit})") is None:
-        raise InputError(f'{unit!r} is not a unit. Write it like "tf", "tf*m" or "mm".')
-    return unit
-
-
 class ReportOptions(Table):
     """The report prints each quantity in the first of `units` that suits it."""
 
-    units: tuple[Annotated[str, AfterValidator(_known_unit)], ...] = ()
+    units: tuple[Unit, ...] = ()
 
 
 class Study(Table, ABC):
@@ -63,6 +59,9 @@ class Study(Table, ABC):
     scenarios: dict[str, Annotated[dict[str, Any], AfterValidator(_read_evidence)]] = Field({})
     report: ReportOptions = ReportOptions()
 
+    keeps_runs: ClassVar[bool] = False
+    """Whether its stored runs are kept after it has finished, however quick they were."""
+
     _entries: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def model_post_init(self, context: Any) -> None:
@@ -73,9 +72,26 @@ class Study(Table, ABC):
         """The file's entries as the user wrote them, with any that were set from outside."""
         return self._entries
 
+    @property
+    def simulated(self) -> object:
+        """All that decides its runs: the entries, apart from questions, and the files they name."""
+        entries = self.entries or {key: repr(value) for key, value in self}
+        asked = ("title", "scenarios", "report")
+        return {key: entries[key] for key in sorted(entries) if key not in asked}, [*_paths(self)]
+
     @abstractmethod
     def run(self, context: Context) -> "StudyResult":
         """Simulate, fit and answer."""
+
+
+def _paths(entry: object) -> Iterator[Path]:
+    if isinstance(entry, Path):
+        yield from sorted(entry.iterdir()) if entry.is_dir() else [entry]
+    elif isinstance(entry, BaseModel):
+        yield from _paths([getattr(entry, name) for name in type(entry).model_fields])
+    elif isinstance(entry, dict | list | tuple):
+        for part in entry.values() if isinstance(entry, dict) else entry:
+            yield from _paths(part)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,5 +108,7 @@ class StudyResult:
     """A few sentences to act on, the answer first."""
     results: Mapping[str, Any]
     """The headline numbers, as they go into results.json."""
+    failed_runs: pd.DataFrame | None = None
+    """The inputs of the runs that gave no result, with the reason, if there were any."""
     warnings: tuple[str, ...] = ()
     """Every `BnbridgeWarning` of the run; `run_study` collects them for the report."""

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
+from bnbridge.cli.options import Scheduler, Workers
 from bnbridge.cli.printing import progress, say
 from bnbridge.errors import FileError
 
@@ -20,20 +21,51 @@ def run(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="Change an entry, as in column.diameter=0.9."),
     ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry_failed: Annotated[
+        bool, Option("--retry-failed", help="Make the stored runs that gave no result again.")
+    ] = False,
+    allow_command: Annotated[
+        bool, Option("--allow-command", help="Let the study start the solver that it names.")
+    ] = False,
 ) -> None:
-    """Run a study, and write its runs, network, scenarios, results and report."""
+    """Run a study, and write its runs, network, scenarios, results and report.
+
+    Runs are stored as they finish. If it is stopped, the same command goes on from there.
+    """
     from bnbridge.report.outputs import write_results
-    from bnbridge.studies.loading import parse_setting
+    from bnbridge.studies.loading import load_study, parse_setting
+    from bnbridge.studies.resuming import other_stores, store_path, tidied
     from bnbridge.studies.running import run_study
 
     folder = out or Path(f"{Path(study).stem}-results")
     if any(place.is_file() for place in (folder, *folder.parents)):
         raise FileError(f"{folder} cannot be a folder, because a file is in the way. Change --out.")
     changes = dict(map(parse_setting, settings or []))
-    with progress() as report:
-        result = run_study(study, runs=runs, seed=seed, settings=changes, progress=report)
-        report("Writing the report", 0)
-        written = write_results(result, folder)
+    changes |= {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
+    loaded = load_study(study, settings=changes)
+    store = store_path(loaded, folder)
+    for other in [] if store.exists() else other_stores(store):
+        say(f"The study has changed since {other} was stored; those runs are left.", error=True)
+    try:
+        with tidied(loaded, store), progress() as report:
+            result = run_study(
+                loaded,
+                progress=report,
+                workers=workers,
+                scheduler=scheduler,
+                store=store,
+                retry_failed=retry_failed,
+                allow_command=allow_command,
+            )
+            report("Writing the report", 0)
+            written = write_results(result, folder)
+    except KeyboardInterrupt:
+        if store.exists():
+            say(f"Stopped. The same command goes on from the runs in {store}.", error=True)
+        raise Exit(130) from None
     for line in (result.study.title, "", *result.summary, ""):
         say(line)
-    say(f"Open {written[-1]}. Beside it: {', '.join(path.name for path in written[:-1])}.")
+    beside = [*written[:-1], *([store] if store.exists() else [])]
+    say(f"Open {written[-1]}. Beside it: {', '.join(path.name for path in beside)}.")

@@ -1,0 +1,240 @@
+"""An external solver: fill in its input file, run it without a shell, read its answers."""
+
+import copy
+import json
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import tempfile
+import warnings
+from collections.abc import Callable, Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from bnbridge.errors import BnbridgeError, BnbridgeWarning, InputError, require_known
+from bnbridge.io.files import PathLike, open_bytes, read_text
+from bnbridge.simulation.models import require_time_limit
+from bnbridge.simulation.processes import DiedError, TimeLimitError, kill_tree
+from bnbridge.simulation.tasks import RunError
+
+_FIELD = re.compile(r"\{\{ *([^{}:\n]+?) *(?::([^{}\n]*))?\}\}")
+_SHELL_WORDS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
+_OUTSIDE_KILLS = {getattr(signal, name, None) for name in ("SIGKILL", "SIGTERM", "SIGINT")}
+_STDOUT, _STDERR = "stdout.txt", "stderr.txt"
+_FULL_DISK = 2**20
+
+
+class SolverError(BnbridgeError):
+    """A run of a command that ended without its answers."""
+
+
+class Command:
+    """A program that is run once for each run, in a fresh folder and without a shell.
+
+    That folder gets the `template`, with each ``{{name}}`` or ``{{name:10.4f}}`` replaced by an
+    input; the `files`; and any other file that the `arguments` name. The arguments may hold such
+    fields too. Relative paths start from `folder`.
+
+    The `responses` are read from the file `output`, or else from what the program prints: a JSON
+    object, or lines like ``drift = 0.02``. For another layout, give a function of the run's folder.
+    """
+
+    def __init__(
+        self,
+        arguments: str | Sequence[PathLike],
+        *,
+        responses: Sequence[str] | Callable[[Path], Mapping[str, float]],
+        template: PathLike | None = None,
+        files: Sequence[PathLike] = (),
+        output: str | None = None,
+        time_limit: float | None = None,
+        folder: PathLike = ".",
+    ) -> None:
+        require_time_limit(time_limit)
+        if not responses or isinstance(responses, str) or isinstance(files, str):
+            raise InputError('Give responses and files as lists, as in responses=["drift"].')
+        program, *words = _words(arguments)
+        if (beside := Path(folder, program)).is_file() and Path(program).name != program:
+            program = str(beside.absolute())
+        self.program, self.arguments = program, words
+        self.responses, self.output, self.time_limit = responses, output or _STDOUT, time_limit
+        paths = [Path(folder, path) for path in (*files, *([template] if template else []))]
+        for place, word in enumerate(words):
+            path = Path(folder, word)
+            if Path(word) == Path(self.output):  # an old answer must not pass for a new one
+                continue
+            if path in paths or (os.path.isfile(path) and not Path(word).is_absolute()):  # noqa: PTH113
+                words[place] = path.name
+                paths.append(path)
+        named = _by_name(paths, self.output)
+        filled = [Path(template).name] if template else []
+        self.templates = {name: read_text(named.pop(name)) for name in filled}
+        self.files = {name: _content(path) for name, path in named.items()}
+
+    @property
+    def identity(self) -> object:
+        """All that decides its answers, for a fingerprint."""
+        words = [shutil.which(self.program) or self.program, *self.arguments]
+        named = [Path(word) if Path(word).is_absolute() else word for word in words]
+        return named, self.templates, self.files, self.responses, self.output
+
+    def within(self, time_limit: float | None) -> "Command":
+        """The same command with another time limit, if one is given."""
+        require_time_limit(time_limit)
+        other = copy.copy(self)
+        other.time_limit = time_limit or self.time_limit
+        return other
+
+    def check(self, inputs: Collection[str]) -> None:
+        """Refuse a field that is no input or has a wrong format, and warn of an unused input."""
+        texts = [*self.templates.values(), *self.arguments]
+        fields = [field for text in texts for field in _FIELD.findall(text)]
+        if not fields:
+            raise InputError(
+                "No input reaches the command. Write {{name}} in its template or its arguments."
+            )
+        require_known("input", [name for name, _ in fields], inputs)
+        for name, layout in fields:
+            try:
+                format(1.0, layout)
+            except ValueError:
+                raise InputError(
+                    f"{layout!r} is not a format for {name!r}. Write one like 10.4f or .6e."
+                ) from None
+        if unused := [name for name in inputs if name not in dict(fields)]:
+            message = (
+                f"The command is never given {', '.join(unused)}, so no response can vary with"
+            )
+            warnings.warn(f"{message} that. Check its template.", BnbridgeWarning, stacklevel=3)
+
+    def __call__(self, inputs: Mapping[str, float]) -> Mapping[str, float]:
+        """The responses of one run."""
+        try:
+            scratch = tempfile.TemporaryDirectory(prefix="bnbridge-", ignore_cleanup_errors=True)
+        except OSError as error:
+            raise _no_room(error.strerror) from None
+        with scratch as name:
+            folder = Path(name)
+            self._prepare(folder, inputs)
+            try:
+                self._execute(folder, inputs)
+                if callable(self.responses):
+                    return self.responses(folder)
+                return self._read(folder, self.responses)
+            finally:  # a solver that could not write may even have left half a number
+                if shutil.disk_usage(folder).free < _FULL_DISK:
+                    raise _no_room("No space left on device")
+
+    def _prepare(self, folder: Path, inputs: Mapping[str, float]) -> None:
+        try:
+            for name, content in self.files.items():
+                (folder / name).write_bytes(content)
+            for name, text in self.templates.items():
+                (folder / name).write_text(_filled(text, inputs), encoding="utf-8")
+        except OSError as error:
+            raise _no_room(error.strerror) from None
+
+    def _execute(self, folder: Path, inputs: Mapping[str, float]) -> None:
+        words = [self.program, *(_filled(word, inputs) for word in self.arguments)]
+        try:
+            with (folder / _STDOUT).open("wb") as out, (folder / _STDERR).open("wb") as err:
+                process = subprocess.Popen(
+                    words, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err
+                )
+        except OSError as error:
+            raise RunError(
+                f"The program {self.program!r} cannot be started: {error.strerror}. Give its path, "
+                "such as ./solver, and install it wherever a worker runs."
+            ) from None
+        try:
+            status = process.wait(self.time_limit)
+        except subprocess.TimeoutExpired:
+            raise TimeLimitError(self.time_limit or 0) from None
+        finally:
+            if process.poll() is None:
+                kill_tree(process.pid)
+                process.wait()
+        if -status in _OUTSIDE_KILLS:
+            raise DiedError(f"It was killed by signal {-status}")
+        if status:
+            raise SolverError(f"It ended with status {status}{_last_words(folder)}")
+
+    def _read(self, folder: Path, names: Sequence[str]) -> dict[str, float]:
+        if not (folder / self.output).is_file():
+            raise SolverError(f"It wrote no {self.output}{_last_words(folder)}")
+        given = _named_values(_text(folder / self.output), names)
+        if missing := [name for name in names if name not in given]:
+            raise SolverError(f"It did not report {missing[0]}{_last_words(folder)}")
+        return {name: _number(name, given[name]) for name in names}
+
+
+def _words(arguments: str | Sequence[PathLike]) -> list[str]:
+    try:
+        listed = shlex.split(arguments) if isinstance(arguments, str) else arguments
+    except ValueError as error:
+        raise InputError(f"The command cannot be read: {error}. Give it as a list.") from None
+    if not (words := [str(word) for word in listed]):
+        raise InputError('The command is empty. Write it like ["solver", "pier.inp"].')
+    if shell := _SHELL_WORDS.intersection(words):
+        raise InputError(
+            f"The command holds {min(shell)!r}, but there is no shell. Put that in a script."
+        )
+    return words
+
+
+def _by_name(paths: Sequence[Path], output: str) -> dict[str, Path]:
+    named = {path.name: path for path in paths}
+    for path in paths:
+        if named[path.name] != path or path.name in (output, _STDOUT, _STDERR):
+            raise InputError(f"A run's folder would hold two files named {path.name}. Rename one.")
+    return named
+
+
+def _content(path: Path) -> bytes:
+    with open_bytes(path) as file:
+        return file.read()
+
+
+def _filled(text: str, inputs: Mapping[str, float]) -> str:
+    return _FIELD.sub(lambda field: format(inputs[field[1]], field[2] or ""), text)
+
+
+def _text(path: Path) -> str:
+    try:
+        return read_text(path)
+    except BnbridgeError:  # a log with stray bytes in it
+        return path.read_text("utf-8", errors="replace")
+
+
+def _named_values(text: str, names: Sequence[str]) -> Mapping[str, Any]:
+    """The last value that is given for each name."""
+    for candidate in (text, *reversed(text.splitlines())):
+        try:
+            if candidate.lstrip().startswith("{"):
+                return dict(json.loads(candidate))
+        except ValueError:
+            continue
+    either = "|".join(map(re.escape, names))
+    return dict(re.findall(rf"^[ \t]*({either})[ \t]*[=:][ \t]*(\S*)", text, re.MULTILINE))
+
+
+def _number(name: str, given: Any) -> float:
+    try:
+        return float(re.sub("[dD]", "e", given) if isinstance(given, str) else given)
+    except (TypeError, ValueError):
+        raise SolverError(f"It reported {str(given)[:40]!r} for {name}, not a number") from None
+
+
+def _last_words(folder: Path) -> str:
+    lines = _text(folder / _STDERR).strip() or _text(folder / _STDOUT).strip()
+    return f", after saying {lines.splitlines()[-1].strip()[:200]!r}" if lines else ""
+
+
+def _no_room(cause: str | None) -> RunError:
+    return RunError(
+        f"A run's temporary folder cannot be written: {cause}. Free some space or point TMPDIR "
+        "elsewhere, and repeat this."
+    )

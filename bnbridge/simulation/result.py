@@ -1,0 +1,122 @@
+"""A finished simulation, and the way from it to a network in which no failed run is forgotten."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Mask, floats
+from bnbridge.errors import BnbridgeWarning
+from bnbridge.network import Network, fit
+from bnbridge.network.formula import Formula, FormulaMargin
+from bnbridge.network.network import Definition, as_function
+from bnbridge.network.nodes import Derived
+from bnbridge.reliability import FailureProbability
+from bnbridge.reliability.precision import binomial_interval
+from bnbridge.simulation.design import Design
+from bnbridge.simulation.gathered import Gathered
+
+
+class FailedRunsWarning(BnbridgeWarning):
+    """Runs that crashed, hung or gave no number."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """What `simulate` gives."""
+
+    design: Design
+    runs: pd.DataFrame
+    """The inputs and responses of every run. A failed run has NaN or an infinity among them."""
+    failed: pd.DataFrame
+    """The inputs of each failed run, with its `failure` (crashed, hung, no value) and `reason`."""
+
+    @classmethod
+    def of(cls, design: Design, gathered: Gathered) -> "Simulation":
+        """The simulation that `gathered` holds. It warns if any run failed."""
+        numbers = np.flatnonzero(~gathered.answered())
+        why = [gathered.failure(run) for run in numbers.tolist()]
+        failed = pd.concat(
+            [design.inputs.iloc[numbers], pd.DataFrame(why, numbers, ["failure", "reason"])], axis=1
+        )
+        runs = pd.concat([design.inputs, gathered.responses], axis=1)
+        simulation = cls(design, runs, failed.rename_axis("run"))
+        for note in simulation.notes:
+            warnings.warn(note, FailedRunsWarning, stacklevel=3)
+        return simulation
+
+    @property
+    def finished(self) -> pd.DataFrame:
+        """The runs that have every response."""
+        return self.runs.drop(index=self.failed.index)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of any probability from these runs must be told."""
+        if self.failed.empty:
+            return ()
+        counts = self.failed.iloc[:, -2].value_counts().sort_index()
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+        share, (low, high) = self._probability(self._unanswered)
+        return (
+            f"{len(self.failed):,} of {len(self.runs):,} runs gave no result ({kinds}) and are "
+            f"not in the network. Before any evidence they stand for a probability of {share:.1e} "
+            f"({low:.1e} to {high:.1e}); if they are failures, Pf may be higher by that much.",
+        )
+
+    def fit(self, parents: Mapping[str, Sequence[str]] | None = None, **options: Any) -> Network:
+        """A network of the finished runs, with the inputs' true distributions on its roots.
+
+        It takes the options of `bnbridge.fit`. Every failure probability from it repeats `notes`.
+        """
+        if parents is None and "tiers" not in options:
+            options.setdefault("inputs", list(self.design.margins))
+        network = self.design.restore(fit(self.finished, parents, **options))
+        return network.replace(notes=(*network.notes, *self.notes))
+
+    def failure_probability(
+        self, failure: Definition, *, derived: Mapping[str, Definition] | None = None
+    ) -> FailureProbability:
+        """The probability of `failure` by counting the runs, with every failed run as a failure.
+
+        It needs no network, so it checks one; but it sees only what the runs reach.
+        """
+        finished = self.finished
+        columns = {str(name): floats(column) for name, column in finished.items()}
+        for name, definition in (derived or {}).items():
+            node = Derived(name, as_function(definition, list(columns), name))
+            columns[name] = node.compute(columns, len(finished))
+        function = as_function(failure, list(columns), "the limit state")
+        margin = FormulaMargin(function) if isinstance(function, Formula) else function
+        failing = self._unanswered
+        failing[~failing] = Derived("the limit state", margin).compute(columns, len(finished)) <= 0
+        probability, interval = self._probability(failing)
+        counted = f"The {len(self.failed):,} runs that gave no result are counted as failures."
+        return FailureProbability(
+            probability=probability or interval[1],
+            interval=interval,
+            method="counted runs",
+            evaluations=len(self.runs),
+            is_upper_bound=not probability,
+            notes=() if self.failed.empty else (counted,),
+        )
+
+    @property
+    def _unanswered(self) -> Mask:
+        return np.isin(np.arange(len(self.runs)), self.failed.index)
+
+    def _probability(self, event: Mask) -> tuple[float, tuple[float, float]]:
+        """The weighted share, with the interval of a plain sample that is as precise."""
+        weights = self.design.weights
+        if event.all() or not event.any():
+            share, size = float(event.all()), 1 / weights.max()
+        else:
+            share = float(weights @ event)
+            size = share * (1 - share) / np.sum(np.square(weights * (event - share)))
+        return share, binomial_interval(share * size, size)
+
+    def __repr__(self) -> str:
+        return " ".join([f"Simulation of {len(self.runs):,} runs.", *self.notes])

@@ -1,0 +1,144 @@
+"""Making the runs that a store does not hold yet, and gathering all of them in a table."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Columns, Mask, floats
+from bnbridge.errors import BnbridgeWarning, InputError
+from bnbridge.simulation.gathered import Batch, Gathered
+from bnbridge.simulation.models import Model, Part
+from bnbridge.simulation.pool import Pool
+from bnbridge.simulation.store import RunStore
+from bnbridge.simulation.tasks import Outcome, RunError
+
+TRIAL_RUNS = 10
+"""If this many runs fail from the start, the fault is the model's and not their inputs'."""
+
+
+class ChangedStudyError(InputError):
+    """Stored runs that another model, or other inputs, made."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runner:
+    """Runs a model on a `pool`, into any `store`, whose runs must bear the same `fingerprint`."""
+
+    pool: Pool = field(default_factory=Pool)
+    store: RunStore | None = None
+    fingerprint: str = "unknown"
+    progress: Callable[[str, float], None] = lambda stage, done: None
+    retry_failed: bool = False
+
+    def run(
+        self, stage: str, model: Model, table: pd.DataFrame, *, strict: bool = False
+    ) -> Gathered:
+        """The responses to each row of `table`. If `strict`, a crash is raised and not recorded."""
+        inputs = {str(name): floats(column) for name, column in table.items()}
+        runs = Gathered(len(table))
+        self._resume(runs, stage, inputs)
+        if self.retry_failed or (not strict and _hopeless(runs)):
+            runs.done &= runs.answered()
+        done = np.count_nonzero(runs.done)
+        title = f"{stage} (resumed after {done:,} stored runs)" if done else stage
+        self.progress(title, done / len(table))
+        try:
+            with closing(self._outcomes(model, inputs, runs.done, strict)) as outcomes:
+                for part, outcome in outcomes:
+                    batch = _batch(stage, self.fingerprint, part, outcome)
+                    if self.store:
+                        self.store.append(batch)
+                    runs.add(batch)
+                    done += len(part.rows)
+                    self.progress(title, done / len(table))
+                    if not strict and part.rows.start < TRIAL_RUNS and _hopeless(runs):
+                        raise _hopeless_error(runs) from outcome.error
+        finally:
+            if self.store:
+                self.store.close()
+        for text in sorted(runs.warnings, key=runs.warnings.__getitem__):
+            warnings.warn(text, BnbridgeWarning, stacklevel=3)
+        return runs
+
+    def _resume(self, runs: Gathered, stage: str, inputs: Columns) -> None:
+        if self.store is None:
+            return
+        for batch in self.store:
+            if batch.stage != stage:
+                continue
+            if batch.model == self.fingerprint and _same_inputs(batch, inputs):
+                runs.add(batch)
+            elif batch.has_numbers:
+                what = "another model" if batch.model != self.fingerprint else "other inputs"
+                raise ChangedStudyError(
+                    f"The runs in {self.store.path} were made with {what}, so they cannot be "
+                    "resumed. Undo the change, store the new runs elsewhere, or move that file."
+                )
+
+    def _outcomes(
+        self, model: Model, inputs: Columns, done: Mask, strict: bool
+    ) -> Generator[tuple[Part, Outcome]]:
+        """A batch that fails is halved until the runs at fault stand alone."""
+        fresh, halves = _batches(done.copy(), model.batch(len(done))), list[range]()
+
+        def parts() -> Iterator[Part]:
+            while rows := halves.pop() if halves else next(fresh, None):
+                yield Part(rows, {n: each[rows.start : rows.stop] for n, each in inputs.items()})
+
+        while True:
+            outcomes = self.pool.map(model, parts(), ordered=False, time_limit=model.time_limit)
+            with closing(outcomes):
+                for part, outcome in outcomes:
+                    if outcome.failure and strict:
+                        raise outcome.error or RunError(f"A run failed. {outcome.reason}.")
+                    if outcome.failure and (middle := len(part.rows) // 2):
+                        halves += part.rows[middle:], part.rows[:middle]
+                    else:
+                        yield part, outcome
+            if not halves:
+                return
+
+
+def _batches(done: Mask, size: int) -> Iterator[range]:
+    """The runs still to make, cut at the same places whatever has been made."""
+    for start in range(0, len(done), size):
+        edges = start + np.flatnonzero(np.diff(done[start : start + size], prepend=1, append=1))
+        yield from map(range, edges[::2].tolist(), edges[1::2].tolist())
+
+
+def _batch(stage: str, fingerprint: str, part: Part, outcome: Outcome) -> Batch:
+    return Batch(
+        stage=stage,
+        model=fingerprint,
+        first=part.rows.start,
+        inputs=part.inputs,
+        responses=outcome.value or {},
+        failure=outcome.failure,
+        reason=outcome.reason,
+        warnings=outcome.warnings,
+        seconds=round(outcome.seconds, 6),
+    )
+
+
+def _same_inputs(batch: Batch, inputs: Columns) -> bool:
+    """Another processor may differ in the last digits."""
+    return batch.inputs.keys() == inputs.keys() and all(
+        len(now := inputs[name][batch.rows]) == len(then)
+        and bool(np.all(np.abs(now - then) <= 1e-10 * np.abs(then)))
+        for name, then in batch.inputs.items()
+    )
+
+
+def _hopeless(runs: Gathered) -> bool:
+    return bool(runs.done[:TRIAL_RUNS].all() and not runs.answered().any())
+
+
+def _hopeless_error(runs: Gathered) -> RunError:
+    trial = range(min(TRIAL_RUNS, len(runs.done)))
+    ((reason, _),) = Counter(runs.failure(run)[1] for run in trial).most_common(1)
+    return RunError(f"The first {len(trial)} runs all failed. {reason}. Mend the model.")

@@ -1,0 +1,133 @@
+"""A study of any structure, simulated by the user's own program."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from bnbridge.errors import StudyError, require_known
+from bnbridge.network.margins import Margin
+from bnbridge.network.network import as_function
+from bnbridge.reliability import FailureProbability, failure_probability
+from bnbridge.simulation.command import Command
+from bnbridge.simulation.design import WIDEST, Method, draw_design
+from bnbridge.simulation.models import Model
+from bnbridge.simulation.result import Simulation
+from bnbridge.simulation.simulate import STAGE
+from bnbridge.studies.fields import FilePath, Table, in_unit, random_in_unit
+from bnbridge.studies.study import Context, Study, StudyResult
+
+
+class Solver(Table):
+    """The arguments of `Command`. Its paths start from the study file's folder."""
+
+    command: tuple[str, ...] | str
+    responses: tuple[str, ...]
+    template: str | None = None
+    files: tuple[str, ...] = ()
+    output: str | None = None
+    time_limit: Annotated[float, in_unit("s"), Field(gt=0)]
+    folder: FilePath = Field(Path(), validate_default=True)
+
+    @cached_property
+    def program(self) -> Command:
+        """The command, with its files read."""
+        options = {key: getattr(self, key) for key in Solver.model_fields if key != "command"}
+        return Command(self.command, **options)
+
+
+class Sampling(Table):
+    """The arguments of `draw_design`."""
+
+    method: Method = "sobol"
+    widen: float = Field(default=2.0, ge=1, le=WIDEST)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SolverResult(StudyResult):
+    """`responses` holds every run, failed or not, with a weight that undoes the widening."""
+
+    simulation: Simulation
+    failure: FailureProbability
+    counted_failure: FailureProbability
+
+
+class SolverStudy(Study):
+    """A study of the kind "solver"."""
+
+    keeps_runs: ClassVar[bool] = True
+
+    inputs: dict[str, Annotated[Margin, random_in_unit("")]]
+    solver: Solver
+    failure: str
+    basis: str | None = None
+    design: Sampling = Sampling()
+    derived: dict[str, str] = Field({})
+    labels: dict[str, str] = Field({})
+
+    @property
+    def simulated(self) -> object:
+        inputs = self.entries.get("inputs") or repr(self.inputs)
+        return self.solver.program.identity, inputs, dict(self.design), self.runs, self.seed
+
+    def run(self, context: Context) -> SolverResult:
+        self._check(context)
+        method, widen = self.design.method, self.design.widen
+        design = draw_design(self.inputs, self.runs, method=method, widen=widen, rng=self.seed)
+        gathered = context.run(STAGE, Model(self.solver.program), design.inputs)
+        simulation = Simulation.of(design, gathered)
+        context.progress("Fitting the network", 0)
+        network = simulation.fit().define(self.derived)
+        network = network.replace(labels=self.labels, basis=self.basis)
+        context.progress("Finding the failure probability", 0)
+        failure = failure_probability(network, self.failure, rng=self.seed)
+        counted = simulation.failure_probability(self.failure, derived=self.derived)
+        counted, failed = replace(counted, basis=self.basis, notes=()), simulation.failed
+        counting = ", with those that gave no result as failures" if len(failed) else ""
+
+        return SolverResult(
+            study=self,
+            responses=simulation.runs.assign(**{_WEIGHT: design.weights}),
+            network=network,
+            scenarios=network.scenarios({"no evidence": {}, **self.scenarios}),
+            summary=(
+                f"{self.failure}, from the network: {replace(failure, notes=())}.",
+                *failure.notes,
+                *(note for note in simulation.notes if note not in failure.notes),
+                f"By counting the runs{counting}: {counted}.",
+            ),
+            results={
+                "failure": failure.to_dict(),
+                "failure_by_counting": counted.to_dict(),
+                "runs_without_result": len(failed),
+            },
+            failed_runs=failed if len(failed) else None,
+            simulation=simulation,
+            failure=failure,
+            counted_failure=counted,
+        )
+
+    def _check(self, context: Context) -> None:
+        """Every name is checked before the first run, which may take hours."""
+        names = [*self.inputs, *self.solver.responses]
+        for name, formula in self.derived.items():
+            as_function(formula, names, name)
+            names.append(name)
+        if twice := [name for name in names if [*names, _WEIGHT].count(name) > 1]:
+            raise StudyError(f"Two columns would be named {twice[0]!r}. Rename one.")
+        as_function(self.failure, names, "the limit state")
+        for given in (self.labels, *self.scenarios.values()):
+            require_known("node", given, names)
+        program = self.solver.program
+        program.check(list(self.inputs))
+        if not context.allow_command:
+            raise StudyError(
+                f"This study would start {[program.program, *program.arguments]}. If you trust its "
+                "files, add --allow-command (in Python, allow_command=True)."
+            )
+
+
+_WEIGHT = "run weight"
+STUDY = SolverStudy
