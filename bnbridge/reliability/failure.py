@@ -1,16 +1,25 @@
 """The probability that a limit state is reached."""
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from bnbridge.arrays import Seed
-from bnbridge.errors import InputError, require_known
+from bnbridge.errors import BnbridgeWarning, InputError, require_known
 from bnbridge.network import Queries
 from bnbridge.reliability import region
+from bnbridge.reliability.design_point import (
+    ConvergenceError,
+    approximate,
+    find_design_point,
+    usual_starts,
+)
 from bnbridge.reliability.importance import automatic, importance_sampling
 from bnbridge.reliability.monte_carlo import monte_carlo
 from bnbridge.reliability.problem import FLOOR, Estimate, Problem
+from bnbridge.reliability.refitting import FEWEST_REFITS, with_fit_error
 from bnbridge.reliability.result import FailureProbability
 from bnbridge.reliability.subset import subset_simulation
 from bnbridge.reliability.systems import Failure
@@ -21,6 +30,8 @@ _SAMPLERS = {
     "subset": subset_simulation,
     "importance": importance_sampling,
 }
+METHODS = (*_SAMPLERS, "form", "sorm")
+_CHECK_BUDGET = 5000  # with fewer evaluations than this, FORM and SORM go unchecked
 
 
 def failure_probability(
@@ -30,17 +41,111 @@ def failure_probability(
     method: str = "auto",
     cov: float = 0.05,
     max_evaluations: int = 200_000,
+    refits: int = 0,
     rng: Seed = None,
 ) -> FailureProbability:
-    """The probability of `failure` under the network's evidence."""
-    require_known("method", [method], _SAMPLERS)
-    if not (cov > 0 and 1 <= max_evaluations < np.inf):
-        raise InputError("cov and max_evaluations must be positive numbers.")
-    problem = Problem(network, failure, int(max_evaluations), np.random.default_rng(rng))
-    return _described(problem, _SAMPLERS[method](problem, cov), cov)
+    """The probability of `failure` under the network's evidence.
+
+    `failure` is a condition such as ``"utilisation > 1"``; a formula, or a function of a
+    DataFrame, that fails where it is at most 0; or several of these in `series` or `parallel`.
+
+    `method` is "auto", "monte-carlo", "subset", "importance", "form" or "sorm". Sampling stops at
+    a coefficient of variation of `cov`, or at `max_evaluations`. FORM and SORM are checked by
+    sampling, unless `max_evaluations` is below 5,000.
+
+    With `refits` (30 will do), a fitted network is fitted again to that many resamples of its
+    runs, which gives `fit_interval` and `full_interval`.
+    """
+    require_known("method", [method], METHODS)
+    problem = pose(network, failure, cov, max_evaluations, rng)
+    if refits and not (isinstance(refits, int | np.integer) and refits >= FEWEST_REFITS):
+        raise InputError(f"refits is 0, or a whole number from {FEWEST_REFITS} up, not {refits!r}.")
+    if method in _SAMPLERS:
+        estimate = _SAMPLERS[method](problem, cov)
+        result = _described(problem, estimate, _outcome_note(estimate, cov))
+    else:
+        estimate, result = _by_design_point(problem, method, cov)
+    if refits and result.fitted_runs:
+        result = with_fit_error(result, problem, estimate, refits)
+    elif result.fitted_runs:
+        note = (
+            "The interval is that of sampling alone. The error of having fitted the network to "
+            f"{result.fitted_runs:,} runs is often far larger; refits=30 measures it."
+        )
+        result = replace(result, notes=(*result.notes, note))
+    return result
 
 
-def _described(problem: Problem, estimate: Estimate, cov: float) -> FailureProbability:
+def pose(
+    network: Queries,
+    failure: Failure,
+    cov: float,
+    max_evaluations: int,
+    rng: Seed,
+    keep: Sequence[str] = (),
+) -> Problem:
+    """The problem that a user's arguments state, once they are checked."""
+    if not isinstance(network, Queries):
+        raise InputError(
+            f"The first argument is a network, not a {type(network).__name__}. Make one with "
+            "fit, load or Network.from_rank_correlations."
+        )
+    if not (0 < cov <= 1 and 1 <= max_evaluations < np.inf):
+        raise InputError(
+            "cov is a fraction above 0, such as 0.05, and max_evaluations a positive number; they "
+            f"are {cov} and {max_evaluations}."
+        )
+    return Problem(network, failure, int(max_evaluations), np.random.default_rng(rng), keep=keep)
+
+
+def _by_design_point(
+    problem: Problem, method: str, cov: float
+) -> tuple[Estimate, FailureProbability]:
+    """FORM or SORM. Sampling checks the value, and shows where a likelier design point lies."""
+    budget, name = problem.budget, method.upper()
+    checked, check = budget >= _CHECK_BUDGET, Estimate.bound(method, 1.0)
+    if checked:
+        problem.budget = budget // 2
+        check = automatic(problem, cov)
+        problem.budget = budget
+        region.undefined_note(problem, check)  # NaN is a better reason than a failed search
+    design = find_design_point(problem, usual_starts(problem))
+    if check.failures is not None:
+        best = check.failures.likeliest()
+        if design is None or design.point.log_density < best.log_density:
+            design = find_design_point(problem, best.u) or design
+    if design is None:
+        sampled = "below" if check.is_upper_bound else "about"
+        raise ConvergenceError(
+            f"{name} did not converge in {problem.evaluations:,} evaluations: the limit state is "
+            "flat, has a jump or a corner, or is never reached. Use method='auto'"
+            + (f", which puts Pf at {sampled} {check.probability:.1e}." if checked else ".")
+        )
+    probability = approximate(problem, design, curved=method == "sorm")
+    low, high = check.interval
+    notes = []
+    if not checked:
+        notes.append(f"{name} is an approximation, and was not checked by sampling.")
+    elif not low / 1.5 <= probability <= 1.5 * high:
+        notes.append(
+            f"{name} gives {probability:.2e}, but sampling gives {low:.2e} to {high:.2e}. The "
+            "limit state is curved, or has several failure regions. Use method='auto'."
+        )
+        warnings.warn(notes[0], BnbridgeWarning, stacklevel=3)
+    interval = min(low, probability), max(high, probability)
+    result = _described(problem, replace(check, interval=interval), notes)
+    return check, replace(
+        result,
+        probability=probability,
+        method=method,
+        is_upper_bound=False,
+        cov=None,
+        importance=region.ranked_shares(problem, design.direction**2),
+        design_point=dict(zip(problem.space.nodes, design.point.values[0].tolist(), strict=True)),
+    )
+
+
+def _described(problem: Problem, estimate: Estimate, remarks: list[str]) -> FailureProbability:
     network = problem.network.network
     runs = network.runs
     notes = [
@@ -67,7 +172,7 @@ def _described(problem: Problem, estimate: Estimate, cov: float) -> FailureProba
         result = replace(
             result, beyond_data=share, importance=importance, parts=region.failed_parts(*sample)
         )
-    return replace(result, notes=(*notes, *_outcome_note(estimate, cov)))
+    return replace(result, notes=(*remarks, *notes))
 
 
 def _outcome_note(estimate: Estimate, cov: float) -> list[str]:

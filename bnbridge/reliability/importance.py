@@ -24,19 +24,21 @@ _COOLING_STEPS = 14
 
 def automatic(problem: Problem, cov: float) -> Estimate:
     """Count where that is cheap; else importance sampling, or subsets where no mixture fits."""
+    return importance_sampling(problem, cov, may_switch=True)
+
+
+def importance_sampling(problem: Problem, cov: float, *, may_switch: bool = False) -> Estimate:
+    """Search, adapt and sample until the coefficient of variation is `cov`.
+
+    Where most points fail, or there are too few evaluations to adapt, it counts instead.
+    """
     if problem.remaining < _SMALLEST_BUDGET:
         return monte_carlo(problem, cov)
     descent = descend(problem, _effort(problem, cov))
-    if descent.estimate * cov**2 * min(8000, problem.remaining) > 1 - descent.estimate:
+    countable = descent.estimate * cov**2 * min(8000, problem.remaining) > 1 - descent.estimate
+    if descent.estimate > 0.5 or (countable and may_switch):
         return monte_carlo(problem, cov)
-    return _from_descent(problem, cov, descent, may_switch=True)
-
-
-def importance_sampling(problem: Problem, cov: float) -> Estimate:
-    """Search, adapt and sample until the coefficient of variation is `cov`."""
-    if problem.remaining < _SMALLEST_BUDGET:
-        return monte_carlo(problem, cov)
-    return _from_descent(problem, cov, descend(problem, _effort(problem, cov)), may_switch=False)
+    return _from_descent(problem, cov, descent, may_switch=may_switch)
 
 
 def _effort(problem: Problem, cov: float) -> int:

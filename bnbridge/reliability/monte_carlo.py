@@ -13,14 +13,15 @@ KEPT = 4096
 
 def monte_carlo(problem: Problem, cov: float) -> Estimate:
     """Count until the coefficient of variation is `cov`, or the evaluations are spent."""
-    failures = trials = 0.0
+    failures = survivals = trials = 0.0
     kept: list[Points] = []
     kept_weights, size = [], 2048
     while problem.remaining and failures * cov**2 <= 1 - failures / max(trials, 1):
         points, weights = _batch(problem, min(size, problem.remaining))
         failed = points.failed
         failures += weights[failed].sum()
-        trials += weights.sum()
+        survivals += weights[~failed].sum()
+        trials = failures + survivals
         if sum(map(len, kept)) < KEPT and failed.any():
             kept.append(points[failed])
             kept_weights.append(weights[failed])

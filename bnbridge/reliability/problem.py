@@ -5,7 +5,8 @@ network's own coordinates shifted and scaled to be as nearly standard normal as 
 make them, and the ratio holds the rest of the evidence.
 """
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
 import networkx as nx
@@ -13,7 +14,9 @@ import numpy as np
 from scipy import linalg, special
 
 from bnbridge.arrays import Array, Columns, Indices, Mask, floats
-from bnbridge.network import Queries
+from bnbridge.errors import ImpossibleEvidenceError
+from bnbridge.network import Network, Queries
+from bnbridge.network.evidence import Finding
 from bnbridge.network.nodes import Derived
 from bnbridge.network.particles import GROUPS, Particles, draw_particles
 from bnbridge.network.space import Space
@@ -57,6 +60,10 @@ class Points:
         """Where the limit state is reached and the evidence met."""
         return (self.level <= 0) & np.isfinite(self.log_ratio)
 
+    def likeliest(self) -> "Points":
+        """The one point of the highest density."""
+        return self[np.argsort(-self.log_density)[:1]]
+
     @property
     def log_density(self) -> Array:
         """ln φ(u) + ln ratio(u), short of the constant of φ."""
@@ -93,6 +100,7 @@ class Estimate:
 
     @property
     def is_upper_bound(self) -> bool:
+        """Whether `probability` is only the top of an interval that starts at 0."""
         return self.cov is None
 
 
@@ -100,11 +108,21 @@ class Problem:
     """Evaluates a limit state at points u, and counts the evaluations against a budget."""
 
     def __init__(
-        self, network: Queries, failure: Failure, budget: int, rng: np.random.Generator
+        self,
+        network: Queries,
+        failure: Failure,
+        budget: int,
+        rng: np.random.Generator,
+        *,
+        keep: Sequence[str] = (),
+        refitted: Network | None = None,
     ) -> None:
+        """`keep` names further nodes to compute. `refitted` takes over the network's evidence."""
         self.network, self.budget, self.rng, self.evaluations = network, budget, rng, 0
         self.function = as_margin_function(failure, list(network.network.nodes))
-        self.space = _tolerant_space(network, self.function.inputs)
+        keep = [*self.function.inputs, *keep]
+        self.space = _tolerant_space(refitted or network.network, network.findings, keep)
+        self._surface: Callable[[Array], Array] | None = None
         self.dimension = max(self.space.dimension, 1)
         self.undefined: Points | None = None
         """The most likely point so far at which the limit state had no value."""
@@ -114,6 +132,8 @@ class Problem:
         self._centre, self._factor = np.zeros(self.dimension), np.eye(self.dimension)
         if self.space.weighted and self.space.informed:
             self._standardise()
+        elif self.space.weigh(np.zeros((1, self.space.informed))).violation[0] > 0:
+            raise ImpossibleEvidenceError("The network gives no probability to the evidence.")
         if isinstance(self.function, SystemMargin):
             pilot = self.draw(min(64, budget // 4 + 1))
             self.evaluations += len(pilot)
@@ -130,6 +150,12 @@ class Problem:
     def remaining(self) -> int:
         """The evaluations left."""
         return max(self.budget - self.evaluations, 0)
+
+    def approximated(self, surface: Callable[[Array], Array], budget: int) -> "Problem":
+        """The problem with a function of u in place of the limit state."""
+        other = copy.copy(self)
+        other._surface, other.budget, other.evaluations = surface, budget, 0
+        return other
 
     def draw(self, size: int) -> Array:
         """Equally likely points under the evidence."""
@@ -149,8 +175,7 @@ class Problem:
         points.log_ratio[violation > 0] = -np.inf
         undefined = points[np.isnan(points.margin) & (violation == 0)]
         if len(undefined):
-            seen = Points.joined([undefined, self.undefined or undefined])
-            self.undefined = seen[np.argsort(-seen.log_density)[:1]]
+            self.undefined = Points.joined([undefined, self.undefined or undefined]).likeliest()
         return points
 
     def evaluate_softly(self, u: Array, reach: float) -> tuple[Points, Array]:
@@ -158,9 +183,13 @@ class Problem:
         size, coordinates = len(u), self._coordinates(u)
         limit = np.minimum(reach + np.abs(self._centre[: self.space.dimension]), 35)
         with np.errstate(all="ignore"):  # what has no value is reported as such
-            draw = self.space.evaluate(np.clip(coordinates, -limit, limit))
-            margin, parts = self._margins(draw.values, size)
-            values = floats([draw.values[name] for name in self.space.nodes]).reshape(-1, size).T
+            if self._surface:
+                draw = self.space.weigh(np.clip(coordinates, -limit, limit))
+                margin, parts, values = self._surface(u), u[:, :0], u[:, :0]
+            else:
+                draw = self.space.evaluate(np.clip(coordinates, -limit, limit))
+                margin, parts = self._margins(draw.values, size)
+                values = floats(list(draw.values.values())).reshape(-1, size).T
         log_ratio = np.zeros(size)
         if self.weighted:
             log_ratio += 0.5 * (np.sum(u**2, axis=1) - np.sum(coordinates**2, axis=1))
@@ -200,12 +229,14 @@ class _Tolerant(Derived):
         return np.broadcast_to(self.function(columns), size)
 
 
-def _tolerant_space(network: Queries, keep: Sequence[str]) -> Space:
+def _tolerant_space(
+    network: Network, findings: Mapping[str, Finding], keep: Sequence[str]
+) -> Space:
     """The network's map, tolerant in the derived nodes that only the limit state rests on."""
-    nodes, graph = dict(network.network.nodes), network.network.graph
+    nodes, graph = dict(network.nodes), network.graph
     strict = {name for name, node in nodes.items() if not isinstance(node, Derived)}
-    strict |= set(network.findings)
+    strict |= set(findings)
     for name, node in nodes.items():
         if isinstance(node, Derived) and not strict & {name, *nx.descendants(graph, name)}:
             nodes[name] = _Tolerant(name, node.function, node.reference)
-    return Space(nodes, network.findings, keep)
+    return Space(nodes, findings, keep)

@@ -56,11 +56,14 @@ class FailureProbability:
         if self.is_upper_bound:
             value = f"Pf < {self.probability:.1e}{per}, β > {self.beta:.2f}"
             details = ["an upper bound: no likelier failure was found"]
-        elif self.probability == 1:
+        elif self.probability == 1 and not self.design_point:
             value, details = f"Pf > {math.floor(low * 1e4) / 1e4}{per}", ["it always failed"]
         else:
             value = f"Pf = {self.probability:.2e}{per}, β = {self.beta:.2f}"
             details = [f"95 % sampling interval {low:.2e} to {high:.2e}"]
+            if self.design_point:
+                spanned = f"with its check by sampling, {low:.2e} to {high:.2e}"
+                details = ["an unchecked approximation" if (low, high) == (0, 1) else spanned]
         if self.fit_interval and self.full_interval:
             low, high = self.full_interval
             details.append(f"with the error of the fit, {low:.2e} to {high:.2e}")

@@ -74,7 +74,7 @@ def subset_simulation(problem: Problem, cov: float) -> Estimate:
         total, mean, families = 1, last.estimate, last.families
         variance = mean**2 * last.variance
     failures = last.points[problem.rng.permutation(np.flatnonzero(last.points.failed))[:KEPT]]
-    error = max(float(np.sqrt(variance)) / mean, 1 / len(last.points))
+    error = max(float(np.sqrt(variance)) / mean, 2 / len(last.points))
     weights = np.ones(len(failures))
     return Estimate.scattered("subset", mean / total, error, families, failures, weights)
 

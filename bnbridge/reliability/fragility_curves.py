@@ -1,0 +1,220 @@
+"""The failure probability against one or more nodes, and the value that keeps a target index."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bnbridge.arrays import Array, Seed, floats, normal_quantile
+from bnbridge.errors import BeyondDataWarning, ImpossibleEvidenceError, InputError, require_known
+from bnbridge.network import ConditionedNetwork, Network, Queries
+from bnbridge.network.nodes import RandomNode, Root
+from bnbridge.reliability.failure import failure_probability
+from bnbridge.reliability.result import FailureProbability
+from bnbridge.reliability.systems import Failure
+
+_SCAN, _REFINEMENTS = 9, 12
+
+
+def fragility(
+    network: Queries,
+    failure: Failure,
+    over: Mapping[str, ArrayLike],
+    *,
+    intervene: bool = False,
+    method: str = "auto",
+    cov: float = 0.1,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """The failure probability at every combination of the values `over` gives for its nodes.
+
+    One node makes a curve and two a surface. A value is evidence, which also tells on the node's
+    causes; with `intervene` it is set from outside. The columns are "probability", "beta", the
+    sampling interval "low" to "high", "is_upper_bound" and the share "beyond_data".
+    """
+    if not isinstance(over, Mapping) or not over:
+        raise InputError("Give the values by node, as in over={'scour': [0, 1, 2]}.")
+    require_known("node", over, network.network.nodes)
+    grids = [_values(name, values) for name, values in over.items()]
+    index = pd.MultiIndex.from_product(grids, names=list(over))
+    rows, outside, generator = [], dict[str, None](), np.random.default_rng(rng)
+    for values in index:
+        case = _case(network, dict(zip(over, values, strict=True)), intervene)
+        outside |= dict.fromkeys(case.beyond_data)
+        pf = failure_probability(case, failure, method=method, cov=cov, rng=generator)
+        beyond = np.nan if pf.beyond_data is None else pf.beyond_data
+        rows.append((pf.probability, pf.beta, *pf.interval, pf.is_upper_bound, beyond))
+    for sentence in outside:
+        warnings.warn(sentence, BeyondDataWarning, stacklevel=2)
+    columns = ["probability", "beta", "low", "high", "is_upper_bound", "beyond_data"]
+    return pd.DataFrame(rows, index if len(over) > 1 else index.get_level_values(0), columns)
+
+
+def _values(name: str, values: ArrayLike) -> Array:
+    try:
+        numbers = np.unique(floats(values))
+    except (TypeError, ValueError):
+        numbers = floats([])
+    if not len(numbers) or not np.all(np.isfinite(numbers)):
+        raise InputError(f"The values of {name!r} must be finite numbers, not {values!r}.")
+    return numbers
+
+
+def _case(network: Queries, values: Mapping[str, float], intervene: bool) -> Queries:
+    """The network with these values in place of whatever was said of their nodes."""
+    others = {name: said for name, said in network.evidence.items() if name not in values}
+    base = network.network
+    imposed = {n: v for n, v in values.items() if intervene or _is_plain_edge(base, n, v)}
+    seen = {name: (value,) for name, value in values.items() if name not in imposed}
+    try:
+        return ConditionedNetwork(base.intervene(imposed) if imposed else base, others | seen)
+    except ImpossibleEvidenceError as error:
+        where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
+        raise ImpossibleEvidenceError(f"At {where}: {error}") from None
+
+
+def _is_plain_edge(network: Network, name: str, value: float) -> bool:
+    """An end of a root's range has no density, but can be set where only formulas read it."""
+    node = network.nodes[name]
+    if not (isinstance(node, Root) and value in node.support) or node.has_atom(value):
+        return False
+    return all(network.nodes[each].kind == "derived" for each in network.graph.successors(name))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalValue:
+    """How far a node may go before the reliability index falls below `target`.
+
+    `value` is None if the target is missed from the start. If it is kept throughout `searched`,
+    `value` is the end of that range and `reached` is False.
+    """
+
+    node: str
+    target: float
+    searched: tuple[float, float]
+    value: float | None
+    reached: bool
+    is_largest: bool
+    """False for a strength or the like, where `value` is the smallest that will do."""
+    failure: FailureProbability
+    """At `value`, or else at the start of the range."""
+    interval: tuple[float, float] | None = None
+    """The failure probability's full interval, or else its sampling one, in the node's units."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its fields, for a results file."""
+        return {**asdict(self), "failure": self.failure.to_dict()}
+
+    def __str__(self) -> str:
+        goal, (low, high) = f"β ≥ {self.target:g}", self.searched
+        if self.value is None:
+            return f"{goal} is missed already at {self.node} = {low:.4g}, where {self.failure}"
+        if not self.reached:
+            return (
+                f"{goal} is kept for {self.node} from {low:.4g} to {high:.4g}, the whole range "
+                f"searched. At its end, {self.failure}"
+            )
+        spread = " (95 % interval {:.4g} to {:.4g})".format(*self.interval) if self.interval else ""
+        side = "up" if self.is_largest else "down"
+        return (
+            f"{goal} is kept {side} to {self.node} = {self.value:.4g}{spread}, where {self.failure}"
+        )
+
+
+def critical_value(
+    network: Queries,
+    failure: Failure,
+    node: str,
+    *,
+    beta: float,
+    between: tuple[float, float] | None = None,
+    intervene: bool = False,
+    cov: float = 0.05,
+    refits: int = 0,
+    rng: Seed = None,
+) -> CriticalValue:
+    """The heaviest truck, deepest scour or weakest concrete that keeps the index `beta`.
+
+    The range `between` is by default the node's 0.1 to 99.9 % quantiles. It is scanned at nine
+    values from its safe end, and the first crossing is refined.
+    """
+    require_known("node", [node], network.network.nodes)
+    if not -7 < beta < 7:
+        raise InputError(f"The target is a reliability index below 7, such as 3.5, not {beta!r}.")
+    grid, discrete = _scan(network, node, between)
+    seed = int(np.random.default_rng(rng).integers(2**63))
+
+    @cache
+    def at(value: float, refits: int = 0) -> FailureProbability:
+        case = _case(network, {node: value}, intervene)
+        return failure_probability(case, failure, cov=cov, refits=refits, rng=seed)
+
+    def surplus(value: float) -> float:
+        return max(at(value).beta, -8) - beta
+
+    def outcome(value: float | None, *, reached: bool = True) -> CriticalValue:
+        where = grid[0] if value is None else value
+        return CriticalValue(
+            node=node,
+            target=beta,
+            searched=(min(grid), max(grid)),
+            value=value,
+            reached=reached,
+            is_largest=grid[0] <= grid[-1],
+            failure=at(where, refits) if refits else at(where),
+        )
+
+    if surplus(grid[0]) < 0:
+        if surplus(grid[-1]) < 0:
+            return outcome(None)
+        grid.reverse()
+    crossing = next((pair for pair in pairwise(grid) if surplus(pair[1]) < 0), None)
+    if crossing is None:
+        return outcome(grid[-1], reached=False)
+    if discrete:
+        return outcome(crossing[0])
+    value, slope = _refine(surplus, *crossing, tolerance=cov / max(abs(beta), 1))
+    found = outcome(value)
+    if not slope:
+        return found
+    ends = np.clip(found.failure.full_interval or found.failure.interval, 1e-300, 1 - 1e-16)
+    low, high = np.sort(value + (beta + normal_quantile(ends)) / slope)
+    return replace(found, interval=(min(float(low), value), max(float(high), value)))
+
+
+def _scan(
+    network: Queries, node: str, between: tuple[float, float] | None
+) -> tuple[list[float], bool]:
+    """The values to try first, and whether there are none between them."""
+    answers, kind = network.network.posterior, network.network.nodes[node]
+    ends = answers.quantile(node, floats([0.001, 0.999])) if between is None else between
+    if len(ends := _values(node, ends)) != 2:
+        raise InputError(f"Give a range of {node!r} to search, as between=(low, high).")
+    if not (isinstance(kind, RandomNode) and kind.margin.discrete):
+        return np.linspace(ends[0], ends[1], _SCAN).tolist(), False
+    levels = np.unique(kind.margin.value(np.linspace(-7, 7, 20_001)))
+    if not len(levels := levels[(levels >= ends[0]) & (levels <= ends[1])]):
+        raise InputError(f"{node!r} is discrete, and has no value from {ends[0]} to {ends[1]}.")
+    return levels.tolist(), True
+
+
+def _refine(
+    surplus: Callable[[float], float], safe: float, unsafe: float, *, tolerance: float
+) -> tuple[float, float]:
+    """Where the surplus runs out, and its slope there. At a jump, the safe side and no slope."""
+    slope = (surplus(unsafe) - surplus(safe)) / (unsafe - safe)
+    for turn in range(_REFINEMENTS):
+        fall = surplus(safe) - surplus(unsafe)
+        if fall > 20 * tolerance:  # over less, the slope would be mostly noise
+            slope = fall / (safe - unsafe)
+        middle = safe + (0.5 if turn % 2 else surplus(safe) / fall) * (unsafe - safe)
+        if abs(surplus(middle)) <= tolerance:
+            return middle, slope
+        safe, unsafe = (middle, unsafe) if surplus(middle) > 0 else (safe, middle)
+    return safe, 0.0

@@ -1,0 +1,74 @@
+"""What the bridge looks like when it fails."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Seed, floats
+from bnbridge.errors import InputError, require_known
+from bnbridge.network import Queries
+from bnbridge.network.queries import PERCENTILES
+from bnbridge.reliability import region
+from bnbridge.reliability.design_point import find_design_point
+from bnbridge.reliability.failure import pose
+from bnbridge.reliability.importance import automatic
+from bnbridge.reliability.problem import Points, Problem
+from bnbridge.reliability.systems import Failure
+
+
+def failure_state(
+    network: Queries,
+    failure: Failure,
+    *,
+    nodes: Iterable[str] | None = None,
+    max_evaluations: int = 200_000,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """A row for each of `nodes` (by default all), given that `failure` has happened.
+
+    "most likely" is one consistent state: the failure of highest density among the normal scores,
+    which is FORM's design point. "5%", "50%" and "95%" are the node's quantiles over all failures,
+    "usual" is its median without that knowledge, and "importance" its share α² in failure.
+    """
+    known = list(network.network.nodes)
+    names = known if nodes is None else [nodes] if isinstance(nodes, str) else list(nodes)
+    require_known("node", names, known)
+    problem = pose(network, failure, 0.02, max_evaluations, rng, keep=names)
+    problem.budget = int(0.8 * max_evaluations) + 1
+    estimate = automatic(problem, 0.02)
+    problem.budget = int(max_evaluations)
+    region.undefined_note(problem, estimate)
+    failures, weights = estimate.failures, estimate.weights
+    if failures is None or weights is None:
+        raise InputError(
+            f"No failure as likely as {estimate.probability:.1e} was found, so there is no state "
+            "to describe. Check the limit state, or add evidence that brings failure nearer."
+        )
+    best, order = _most_likely(problem, failures.likeliest()), list(problem.space.nodes)
+    importance, rows = region.importance_factors(problem, failures, weights), {}
+    for name in names:
+        values = failures.values[:, order.index(name)]
+        rows[name] = (
+            best.values[0, order.index(name)],
+            *np.nanquantile(values, PERCENTILES, weights=weights, method="inverted_cdf"),
+            network.posterior.quantile(name, floats([0.5]))[0],
+            importance.get(name, np.nan),
+        )
+    columns = ["most likely", "5%", "50%", "95%", "usual", "importance"]
+    return pd.DataFrame(rows.values(), pd.Index(rows, name="node"), columns)
+
+
+def _most_likely(problem: Problem, best: Points) -> Points:
+    """The design point near `best`; at a jump or a corner, the best of a narrowing search."""
+    design = find_design_point(problem, best.u)
+    if design and design.beta > 0 and design.point.log_density >= best.log_density:
+        return design.point
+    for radius in np.geomspace(0.5, 0.003, 60):
+        if not (size := min(256, problem.remaining)):
+            break
+        moved = problem.rng.random((size, problem.dimension)) < problem.rng.random((size, 1))
+        pulls = problem.rng.standard_normal(moved.shape) - best.u * problem.rng.random((size, 1))
+        trial = problem.evaluate(best.u + radius * moved * pulls)
+        best = Points.joined([best, trial[trial.failed]]).likeliest()
+    return best
