@@ -160,6 +160,7 @@ def _described(problem: Problem, estimate: Estimate, remarks: list[str]) -> Fail
         evaluations=problem.evaluations,
         is_upper_bound=estimate.is_upper_bound,
         basis=network.basis,
+        cautions=network.notes,
         cov=estimate.cov,
         fitted_runs=0 if runs is None else len(runs),
         full_interval=estimate.interval if runs is None else None,

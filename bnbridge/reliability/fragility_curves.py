@@ -73,7 +73,7 @@ def _case(network: Queries, values: Mapping[str, float], intervene: bool) -> Que
     imposed = {n: v for n, v in values.items() if intervene or _is_plain_edge(base, n, v)}
     seen = {name: (value,) for name, value in values.items() if name not in imposed}
     try:
-        return ConditionedNetwork(base.intervene(imposed) if imposed else base, others | seen)
+        return ConditionedNetwork(base.intervene(imposed) if imposed else base, {**others, **seen})
     except ImpossibleEvidenceError as error:
         where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
         raise ImpossibleEvidenceError(f"At {where}: {error}") from None

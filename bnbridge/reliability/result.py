@@ -24,6 +24,8 @@ class FailureProbability:
     is_upper_bound: bool = False
     basis: str | None = None
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    """Those of the notes that are the network's own, which `str` repeats."""
     cov: float | None = None
     """The coefficient of variation that sampling reached."""
     fitted_runs: int = 0
@@ -71,4 +73,5 @@ class FailureProbability:
             details.append(f"the error of fitting {self.fitted_runs:,} runs is not included")
         if self.beyond_data and self.beyond_data >= 0.05:
             details.append(f"{100 * self.beyond_data:.0f} % of it lies beyond the runs")
+        details += [sentence.rstrip(".") for sentence in self.cautions]
         return f"{value} ({'; '.join(details)}; {self.method}, {self.evaluations:,} evaluations)"

@@ -84,3 +84,10 @@ def test_a_tail_that_ends_short_of_the_limit_gives_no_zero():
     tails = fit_exceedance(values, families=["gev"])
     assert tails.table["probability"].isna().all()
     assert "ends short" in str(tails)
+
+
+def test_a_networks_notes_stand_beside_its_probability():
+    net = bb.Network(fitted(50, 0).nodes.values(), notes=["12 runs gave no result."])
+    result = bb.failure_probability(net, "effect > 1", rng=0)
+    assert result.notes == ("12 runs gave no result.",)
+    assert "12 runs gave no result" in str(result)
