@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from bnbridge.errors import StudyError, require_known
 from bnbridge.network.margins import Margin
@@ -16,7 +16,7 @@ from bnbridge.simulation.design import WIDEST, Method, draw_design
 from bnbridge.simulation.models import Model
 from bnbridge.simulation.result import Simulation
 from bnbridge.simulation.simulate import STAGE
-from bnbridge.studies.fields import FilePath, Table, in_unit, random_in_unit
+from bnbridge.studies.fields import Table, in_unit, random_in_unit
 from bnbridge.studies.study import Context, Study, StudyResult
 
 
@@ -29,13 +29,17 @@ class Solver(Table):
     files: tuple[str, ...] = ()
     output: str | None = None
     time_limit: Annotated[float, in_unit("s"), Field(gt=0)]
-    folder: FilePath = Field(Path(), validate_default=True)
+
+    _folder: Path = PrivateAttr()
+
+    def model_post_init(self, context: Any) -> None:
+        self._folder = Path((context or {}).get("folder", ""))
 
     @cached_property
     def program(self) -> Command:
         """The command, with its files read."""
         options = {key: getattr(self, key) for key in Solver.model_fields if key != "command"}
-        return Command(self.command, **options)
+        return Command(self.command, folder=self._folder, **options)
 
 
 class Sampling(Table):
