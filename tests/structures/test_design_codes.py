@@ -10,7 +10,9 @@ import bnbridge as bb
 from bnbridge.structures.sections import CODES, DesignCode, RectangularSection
 
 KGF = 0.0980665
-COLUMN = RectangularSection.from_layers([15e-4] * 2, width=0.4, depth=0.5, cover=0.06, fc=28, fy=420)
+COLUMN = RectangularSection.from_layers(
+    [15e-4] * 2, width=0.4, depth=0.5, cover=0.06, fc=28, fy=420
+)
 SQUASH = 1000 * (0.85 * 28 * (0.2 - 30e-4) + 420 * 30e-4)
 
 
@@ -51,7 +53,9 @@ def test_aci_318_89_is_linear_in_the_design_axial_force():
 def test_rcdf_steps_at_the_balanced_point_and_eases_its_block():
     code = CODES["RCDF-87"]
     axial, moment = code.nominal(COLUMN).balanced_point()
-    assert_allclose(code.strength_factor(COLUMN, axial, moment * np.array([0.99, 1.01])), [0.7, 0.8])
+    assert_allclose(
+        code.strength_factor(COLUMN, axial, moment * np.array([0.99, 1.01])), [0.7, 0.8]
+    )
     for specified, stress in [(200, 136), (500, (1.05 - 400 / 1250) * 400)]:
         expected = 1000 * (stress * KGF * (0.2 - 30e-4) + 420 * 30e-4)
         assert code.squash_load(replace(COLUMN, fc=specified * KGF)) == pytest.approx(expected)

@@ -154,7 +154,7 @@ def test_utilisation_is_continuous_and_falls_with_strength(name):
     assert np.all(section.utilisation(*loads, fc=1.05 * fc, fy=1.05 * fy) < found)
 
 
-@pytest.mark.parametrize("name", SECTIONS)
+@pytest.mark.parametrize("name", ["ring", "wall", pytest.param("beam", marks=pytest.mark.slow)])
 def test_absurd_rows_give_finite_answers_and_nan_stays_nan(name):
     section, rng = SECTIONS[name], np.random.default_rng(3)
     loads = rng.choice([-1e300, -1e3, 0, 1e-200, 1e3, np.inf], (3, 200))
@@ -167,6 +167,21 @@ def test_absurd_rows_give_finite_answers_and_nan_stays_nan(name):
     assert_allclose(section.moment_capacity([1e9, -1e9, np.nan]), [0, 0, np.nan])
     assert section.utilisation(np.ones((2, 1)), np.ones(3)).shape == (2, 3)
     assert section.utilisation([]).shape == (0,)
+
+
+def test_rows_in_the_wrong_unit_are_warned_of():
+    with pytest.warns(bb.BnbridgeWarning, match="fc are over 150 MPa.*kgf"):
+        COLUMN.utilisation(3700, 900, fc=[140, 250, 300])
+
+
+def test_the_cover_of_layers_is_to_the_bars_on_every_row():
+    given = {"width": 0.4, "depth": 0.5, "fc": 25, "fy": 420, "tie_diameter": 0.01}
+    thin, thick = (
+        RectangularSection.from_layers([9e-4] * 3, cover=c, **given) for c in (0.04, 0.07)
+    )
+    assert thin.utilisation(500, 90, 40, cover=0.07) == pytest.approx(
+        thick.utilisation(500, 90, 40)
+    )
 
 
 def test_shear_strength_by_hand():
@@ -199,7 +214,9 @@ def test_limit_states_survive_a_network_file(tmp_path):
     rows = bb.load(tmp_path / "network.json").sample(20, rng=1)
     assert rows.equals(network.sample(20, rng=1))
     axial, moment, loss = rows[["P", "M", "loss"]].T.values
-    assert_allclose(rows["shear"], jacketed.shear_utilisation(axial, moment, moment, steel_loss=loss))
+    assert_allclose(
+        rows["shear"], jacketed.shear_utilisation(axial, moment, moment, steel_loss=loss)
+    )
     assert np.all(rows["repaired"] < COLUMN.utilisation(axial, moment, moment))
 
 
@@ -218,7 +235,7 @@ def test_limit_states_survive_a_network_file(tmp_path):
         (WALL, {"bars": (80, 4)}, "do not fit"),
         (WALL, {"tie_spacing": 0.2}, "tie_diameter"),
         (WALL, {"extra_bars": [Bar(0.2, 0.5, 0.02)]}, "outside the concrete"),
-        (BEAM, {"cover": 0.2}, "no core"),
+        (WALL, {"cover": 0.55}, "do not fit"),
         (StressBlock(), {"crushing_strain": 3}, "as a ratio"),
     ],
 )

@@ -36,7 +36,11 @@ def circular(row):
 
 
 def rectangular(row):
-    width, depth, given = row["Section width (b) [in.]"], row["Section depth (h) [in.]"], materials(row)
+    width, depth, given = (
+        row["Section width (b) [in.]"],
+        row["Section depth (h) [in.]"],
+        materials(row),
+    )
     faces = [
         (row["Longi. bars along first face (perp.)"], row["Bar dia. [in.]"]),
         (row["Longi. bars along second face (perp.)"], row["Bar dia. [in.].1"]),
@@ -78,7 +82,6 @@ def test_moments_of_the_columns_that_failed_in_bending(public, shape, independen
         section.moment_capacity(row[AXIAL]) / (row[SHEAR] * row["a [in.]"])
         for row, section in built(public, shape, lambda ratio: ratio <= 0.6)
     ]
-    print(figures(ratios), np.sum(np.array(ratios)>1), max(ratios))
     assert figures(ratios) == pytest.approx(independent, abs=0.01)
 
 
@@ -90,5 +93,4 @@ def test_shear_of_the_columns_that_failed_in_shear(public, shape, documented):
         section.shear_capacity(row[AXIAL]) / row[SHEAR]
         for row, section in built(public, shape, lambda ratio: ratio > 1)
     ]
-    print(figures(ratios), np.sum(np.array(ratios)>1), max(ratios))
     assert figures(ratios) == pytest.approx(documented, abs=0.01)

@@ -17,7 +17,9 @@ STEEL = {"cover": 0.05, "tie_diameter": 0.01, "fc": 42, "fy": 500}
 OBLONG = RectangularSection(width=0.4, depth=0.9, bars=(2, 4), bar_diameter=0.028, **STEEL)
 SECTIONS = {
     "oblong": OBLONG,
-    "lopsided": replace(OBLONG, bars=(2, 2), extra_bars=(Bar(0.05, 0.37, 0.04), Bar(0.12, 0, 0.032))),
+    "lopsided": replace(
+        OBLONG, bars=(2, 2), extra_bars=(Bar(0.05, 0.37, 0.04), Bar(0.12, 0, 0.032))
+    ),
     "five in a ring": CircularSection(diameter=0.6, bars=5, bar_diameter=0.036, **STEEL),
     "sixteen in a ring": CircularSection(diameter=0.8, bars=16, bar_diameter=0.032, **STEEL),
     "parabola": replace(OBLONG, bars=(2, 2), concrete=ParabolaRectangle()),

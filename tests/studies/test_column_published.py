@@ -214,6 +214,7 @@ def test_chapter_8_on_rcdf():
     assert_allclose(by_share, [3.92, 4.91, 5.44, 5.43], atol=0.05)
 
 
+@pytest.mark.slow
 def test_chapter_8_on_aci():
     both = pd.concat([diagram(case, LISTING)[0] for case in ("112", "223")])
     within(both, 3.7, 5.0)

@@ -78,6 +78,10 @@ class CircularSection(ConcreteSection):
     def _round(self) -> bool:
         return self.bars >= _NEARLY_A_TUBE and not self.extra_bars
 
+    @cached_property
+    def _cage(self) -> tuple[float, float]:
+        return (max(float(np.hypot(bar.x, bar.y)) for bar in self.layout),) * 2
+
     def _area(self, values: Columns) -> Array:
         return np.pi * values["diameter"] ** 2 / 4
 

@@ -35,18 +35,17 @@ class Square:
         return np.abs(y) + np.abs(x)
 
     def cap(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array, Array]:
-        upright = np.abs(y) >= np.abs(x)
-        major, minor = np.maximum(np.abs(y), np.abs(x)), np.minimum(np.abs(y), np.abs(x))
+        size_y, size_x = np.abs(y), np.abs(x)
+        major, minor = np.maximum(size_y, size_x), np.minimum(size_y, size_x)
         reach = major + minor
         # The smaller of the cap and the rest is a trapezoid, and both have the same moments.
         smaller = np.maximum(np.minimum(depth, 2 * reach - depth), 0)
         base = np.minimum(smaller / (minor + 1e-100), 2)
         tall, short = smaller / major, (smaller - minor * base) / major
-        area = base * (tall + short) / 2
-        along = area - base * (tall * (tall + short) + short * short) / 6
-        across = area - base * base * (tall + 2 * short) / 6
-        return (
-            np.where(depth > reach, 4 - area, area),
-            np.sign(y) * np.where(upright, along, across),
-            np.sign(x) * np.where(upright, across, along),
-        )
+        both, sixth = tall + short, base / 6
+        area = 3 * sixth * both
+        along = area - sixth * (tall * both + short * short)
+        across = area - sixth * base * (both + short)
+        swap = (size_y < size_x) * (across - along)  # np.where is slow on an unordered mask
+        whole = area + (depth > reach) * (4 - 2 * area)
+        return whole, np.copysign(along + swap, y), np.copysign(across - swap, x)

@@ -1,5 +1,6 @@
 """The values that a section may be built with, and those that a row may take."""
 
+import warnings
 from collections.abc import Mapping
 from numbers import Real
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnbridge.arrays import Array, floats
-from bnbridge.errors import StructureError
+from bnbridge.errors import BnbridgeWarning, StructureError
 
 _PLAUSIBLE = {
     "diameter": (0.1, 15.0, "m"),
@@ -44,6 +45,15 @@ def require_plausible(fields: Mapping[str, object]) -> None:
             raise StructureError(
                 f"A {name} of {given} is not plausible ({least:g} to {most:g}). {_MENDS[unit]}"
             )
+
+
+def warn_of_units(by_row: Mapping[str, ArrayLike]) -> None:
+    """A sampler may stray anywhere, but most rows being too large points to a wrong unit."""
+    for name, values in by_row.items():
+        _, most, unit = _PLAUSIBLE[name]
+        if unit and 2 * np.count_nonzero(floats(values) > most) > np.size(values):
+            message = f"Most values of {name} are over {most:g} {unit}. {_MENDS[unit]}"
+            warnings.warn(message, BnbridgeWarning, stacklevel=4)
 
 
 def bounded(values: Mapping[str, ArrayLike], *, least_cover: float) -> dict[str, Array]:

@@ -55,6 +55,8 @@ class RectangularSection(ConcreteSection):
         Here `cover` is to the centres of the bars, on every face.
         """
         require_plausible({"width": width, "depth": depth, "cover": cover})
+        if 2 * cover >= min(width, depth):
+            raise StructureError(f"A cover of {cover:g} m leaves no core. Check its unit.")
         if len(areas) < 2 or not (min(areas) > 0 and sum(areas) < 0.2 * width * depth):
             raise StructureError(
                 f"Layers of {list(areas)} are not plausible. Give two or more areas, in m²."
@@ -64,7 +66,6 @@ class RectangularSection(ConcreteSection):
             count = max(int(np.ceil(area / 8e-4)), 2)  # bars of up to 32 mm
             diameter = float(np.sqrt(4 * area / count / np.pi))
             bars += Bar.line(count, start=(-x, y), end=(x, y), diameter=diameter)
-        cover -= fields.get("tie_diameter", 0.0)
         return cls(width=width, depth=depth, cover=cover, extra_bars=tuple(bars), **fields)
 
     @cached_property

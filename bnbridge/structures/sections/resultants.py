@@ -1,6 +1,7 @@
 """The forces in a section that is about to crush, on many rows at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -58,7 +59,7 @@ class Mechanics:
     def forces(self, depth: Array, y: Array, x: Array, row: Properties) -> Forces:
         """The resultants of the stresses under each plane of strain."""
         reach, neutral = self._axis(depth, y, x)
-        moments = self.places.T * (np.pi / 4 * self.diameters**2)
+        moments = self._moments
         slope_y, slope_x = y * row.cage_y, x * row.cage_x
 
         to_yield = self.steel_modulus * self.concrete.crushing(row.fc) / (row.fy * neutral)
@@ -100,7 +101,12 @@ class Mechanics:
     @property
     def centred(self) -> bool:
         """Whether the steel's centroid is the section's."""
-        return bool(np.abs(self.diameters**2 @ self.places[:, 1:]).max() < 1e-14)
+        return bool(np.abs(self._moments[1:].sum(axis=1)).max() < 1e-14)
+
+    @cached_property
+    def _moments(self) -> Array:
+        """Each bar's area, and its first moments."""
+        return floats(self.places.T * (np.pi / 4 * self.diameters**2))
 
     def _axis(self, depth: Array, y: Array, x: Array) -> tuple[Array, Array]:
         reach = self.outline.reach(y, x)

@@ -15,7 +15,7 @@ from bnbridge.errors import StructureError, require_known
 from bnbridge.structures.sections.bars import Bar
 from bnbridge.structures.sections.concrete import ConcreteLaw, StressBlock
 from bnbridge.structures.sections.outlines import Outline
-from bnbridge.structures.sections.plausible import bounded, require_plausible
+from bnbridge.structures.sections.plausible import bounded, require_plausible, warn_of_units
 from bnbridge.structures.sections.resultants import KPA, Mechanics, Properties
 from bnbridge.structures.sections.rows import by_rows
 from bnbridge.structures.sections.shear import Web
@@ -73,13 +73,12 @@ class ConcreteSection(ABC):
             raise StructureError("Ties have a spacing but no size. Give `tie_diameter`.")
         if not self.layout:
             raise StructureError("The section has no bars. Give `bars` or `extra_bars`.")
-        if (worst := min(self.layout, key=self._clearance)) and self._clearance(worst) < -1e-9:
+        worst = min(self.layout, key=self._clearance)
+        if self._clearance(worst) < -1e-9:
             raise StructureError(
                 f"The bar at ({worst.x:g}, {worst.y:g}) m lies outside the concrete. Measure its "
                 "place in m from the section's centre."
             )
-        if min(self._size(vars(self))) <= 2 * self._inset:
-            raise StructureError(f"A cover of {self.cover:g} m leaves no core. Check its unit.")
 
     @property
     @abstractmethod
@@ -162,13 +161,15 @@ class ConcreteSection(ABC):
 
     def interaction_diagram(self, points: int = 48, *, angle: float = 0.0) -> pd.DataFrame:
         """The P-M curve from pure tension to pure compression: columns P (kN) and M (kN·m)."""
-        axial = self._axial_steps(points)
-        return pd.DataFrame({"P": axial, "M": self.moment_capacity(axial, angle=angle)})
+        row, turn = self._surface.nominal, np.radians([angle])
+        towards = np.cos(turn) / row.half_depth, np.sin(turn) / row.half_width
+        axial, moment = self._surface.diagram(_levels(points), *towards)
+        return pd.DataFrame({"P": axial, "M": moment})
 
     def interaction_surface(self, points: int = 24, angles: int = 36) -> pd.DataFrame:
         """The failure surface, as diagrams at even angles: columns angle, P, Mx and My."""
-        around = np.linspace(0, 360, angles, endpoint=False)
-        axial, angle = (each.ravel() for each in np.meshgrid(self._axial_steps(points), around))
+        steps, around = self._surface.axial(_levels(points)), np.arange(angles) * 360 / angles
+        axial, angle = (each.ravel() for each in np.meshgrid(steps, around))
         moment, turn = self.moment_capacity(axial, angle=angle), np.radians(angle)
         moments = {"Mx": moment * np.cos(turn), "My": moment * np.sin(turn)}
         return pd.DataFrame({"angle": angle, "P": axial, **moments})
@@ -250,6 +251,11 @@ class ConcreteSection(ABC):
         return self.cover + self.tie_diameter + self.bar_diameter / 2
 
     @cached_property
+    def _cage(self) -> tuple[float, float]:
+        """How far the bars reach from the centre, along the depth and along the width."""
+        return max(abs(bar.y) for bar in self.layout), max(abs(bar.x) for bar in self.layout)
+
+    @cached_property
     def _least_cover(self) -> float:
         return self.cover - min(map(self._clearance, self.layout))
 
@@ -278,18 +284,17 @@ class ConcreteSection(ABC):
         loads: Sequence[ArrayLike],
         by_row: Mapping[str, ByRow],
     ) -> Array:
-        return by_rows(
-            lambda loads, values: function(loads, self._values(values)), loads, self._given(by_row)
-        )
+        given: dict[str, ArrayLike] = self._given(by_row)
+        warn_of_units(given)
+        return by_rows(lambda loads, values: function(loads, self._values(values)), loads, given)
 
     def _properties(self, values: Columns) -> Properties:
-        """The bars keep their places within the cage, which follows the faces and the cover."""
-        inset = self._inset + values["cover"] - self.cover
-        halves = [floats(size / 2) for size in self._size(values)]
-        cages = [
-            floats(np.maximum(1 - inset / half, 0.01) / (nominal / 2 - self._inset))
-            for half, nominal in zip(halves, self._size(vars(self)), strict=True)
-        ]
+        """The outermost bars follow the faces and the cover, and the rest keep in proportion."""
+        halves, cages = [floats(size / 2) for size in self._size(values)], []
+        for half, nominal, extent in zip(halves, self._size(vars(self)), self._cage, strict=True):
+            cage = max(extent, float(nominal) / 8)
+            moved = cage + (half - nominal / 2) - (values["cover"] - self.cover)
+            cages.append(floats(np.maximum(moved / half, 0.01) / cage))
         steel = floats(1 - values["steel_loss"])
         return Properties._make(
             [values["fc"], values["fy"], *halves, *cages, steel, values["model_factor"]]
@@ -301,12 +306,6 @@ class ConcreteSection(ABC):
         safe = np.where(scale > 0, scale, 1)
         ratio, plane = self._surface.along_ray((axial / safe, mx / safe, my / safe), row)
         return ratio * scale, plane
-
-    def _axial_steps(self, points: int) -> Array:
-        if points < 2:
-            raise StructureError(f"A diagram needs 2 or more points, not {points}.")
-        (least, *_), (most, *_) = self._surface.mechanics.ends(self._surface.nominal, 1)
-        return floats(least + (most - least) * (1 - np.cos(np.linspace(0, np.pi, points))) / 2)
 
     def _shear(self, axial: Array, values: Columns, sideways: bool) -> Array:
         size = self._size(vars(self))[sideways]
@@ -329,3 +328,10 @@ class ConcreteSection(ABC):
 
 def _names(names: str | Sequence[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _levels(points: int) -> Array:
+    """From −1 to 1, closer together at the ends, where a diagram bends most."""
+    if points < 2:
+        raise StructureError(f"A diagram needs 2 or more points, not {points}.")
+    return floats(-np.cos(np.linspace(0, np.pi, points)))

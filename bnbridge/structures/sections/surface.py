@@ -63,6 +63,22 @@ class Surface:
         moment = forces[1] * y + forces[2] * x
         return np.where(found & (np.abs(moment) > 1e-10 * half), moment / length, 0.0)
 
+    def axial(self, levels: Array) -> Array:
+        """The nominal section's axial force, at levels from −1 (tension) to 1 (compression)."""
+        (least, *_), (most, *_) = self.mechanics.ends(self.nominal, 1)
+        return least + (most - least) * (levels + 1) / 2
+
+    def diagram(self, levels: Array, y: Array, x: Array) -> tuple[Array, Array]:
+        """Axial forces near `levels`, and `at_axial` of them, with no search if none is needed."""
+        y, x = np.broadcast_to(y, levels.shape), np.broadcast_to(x, levels.shape)
+        depth, (cosine, sine) = _guess(self._depths[1], levels)[0], _unit(y, x)
+        axial, about_x, about_y = self.mechanics.forces(depth, cosine, sine, self.nominal)
+        noise = 1e-10 * axial[-1]
+        if not self.round and np.abs(about_y * cosine - about_x * sine).max() > noise:
+            return axial, self.at_axial(axial, y, x, self.nominal)
+        moment = about_x * cosine + about_y * sine
+        return axial, np.where(np.abs(moment) > noise, moment / np.hypot(y, x), 0.0)
+
     def _solve(
         self,
         miss: Callable[[Forces, Rows], tuple[Array, Array]],

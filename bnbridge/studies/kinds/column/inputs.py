@@ -75,8 +75,6 @@ class ColumnTable(SectionTable):
     def _consistent(self) -> Self:
         if self.cylinder_sd is not None and self.random.fc is not None:
             raise InputError("Give `cylinder_sd` or `random.fc`, not both.")
-        if self.layers and self.tie_diameter and self.random.cover is not None:
-            raise InputError("With `layers`, cover is to the bars. Remove `tie_diameter`.")
         section, margins = self.section, self.model.margins
         require_known("random property of this shape", margins, section.variables)
         for name, margin in margins.items():
