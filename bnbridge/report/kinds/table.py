@@ -1,0 +1,130 @@
+"""The report of a study of one's own table."""
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.report.common import input_section, network_section, scenario_section
+from bnbridge.report.display import Display
+from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.report.plots import plot_exceedance, plot_expectation, plot_interaction
+from bnbridge.report.style import GREY
+from bnbridge.studies.kinds.table import TableResult
+from bnbridge.studies.kinds.table.runs import UTILISATION
+from bnbridge.studies.kinds.table.section_check import SectionCheck
+
+_MOST_POINTS = 5000
+
+
+def sections(result: TableResult, display: Display) -> list[Section]:
+    """The answer first, then what it rests on."""
+    headline = _headline(result)
+    return [
+        *([_failure(result, display)] if result.failures else []),
+        scenario_section(result, display, headline),
+        *_trends(result, display, headline[-1]),
+        _table(result, display),
+        network_section(result.network, display),
+        input_section(result, _assumptions(result)),
+    ]
+
+
+def _headline(result: TableResult) -> list[str]:
+    """A few nodes that matter most; the last one, most of all."""
+    study = result.study
+    if study.check:
+        return [study.check.axial, *study.check.moments, UTILISATION]
+    responses = [name for name in result.responses if name not in study.table.inputs]
+    failing = [name for name in responses if name in study.failure_nodes]
+    return (failing or responses or list(study.table.inputs))[:6]
+
+
+def _failure(result: TableResult, display: Display) -> Section:
+    rows = {
+        title: (
+            f"{'< ' * each.is_upper_bound}{each.probability:.2e}",
+            f"{each.interval[0]:.1e} to {each.interval[1]:.1e}",
+            f"{'> ' * each.is_upper_bound}{each.beta:.2f}",
+            each.method,
+        )
+        for title, each in result.failures.items()
+    }
+    columns = ["Pf", "95 % sampling interval", "β", "method"]
+    table = pd.DataFrame(rows.values(), pd.Index(rows, name="scenario"), columns)
+    caption = f"The probability of {result.study.condition}, per {result.network.basis}."
+    notes: dict[str, str] = {}
+    for title, each in result.failures.items():
+        for note in each.notes:
+            notes.setdefault(note, note if each is result.failure else f"{title}: {note}")
+    pictures = [_section_picture(result, result.check, display)] if result.check else []
+    return Section("Failure", [Grid(table, caption), *pictures, *notes.values()])
+
+
+def _section_picture(result: TableResult, check: SectionCheck, display: Display) -> Picture:
+    figure, (left, right) = panels(2, height=4)
+    used = result.responses[UTILISATION].to_numpy()
+    moments, moment = np.abs(check.moments), np.linalg.norm(check.moments, axis=0)
+    worst = used >= np.quantile(used, 0.95)
+    angle = np.degrees(np.median(np.arctan2(moments[1:].sum(axis=0), moments[0])[worst]))
+    clouds = {
+        title: (moment[rows][:_MOST_POINTS], check.axial[rows][:_MOST_POINTS])
+        for title, rows in {"runs": used <= 1, "runs that fail": used > 1}.items()
+        if rows.any()
+    }
+    diagram = check.section.interaction_diagram(96, angle=float(angle))
+    plot_interaction(diagram, clouds, display=display, ax=left).legend(markerscale=3)
+    plot_exceedance(used - 1, ax=right).legend()
+    return Picture(
+        figure,
+        "Left: the runs on the P-M diagram at specified strengths, in the direction usual among "
+        "the worst runs. Each run is judged by its own direction and strengths, so one may fail "
+        "inside the curve. Right: how far the runs are from failure.",
+    )
+
+
+def _trends(result: TableResult, display: Display, node: str) -> list[Section]:
+    runs = result.responses[:_MOST_POINTS]
+    inputs = [name for name in result.study.table.inputs if runs[name].nunique() > 1]
+    if node in result.study.table.inputs or not inputs or runs[node].nunique() < 2:
+        return []
+    strongest = runs[inputs].rank().corrwith(runs[node].rank()).abs().nlargest(3).index
+    figure, axs = panels(len(strongest), sharey=True)
+    for given, ax in zip(strongest, axs, strict=True):
+        x, y = display.values(given, runs[given]), display.values(node, runs[node])
+        ax.scatter(x, y, 5, GREY, alpha=0.5, lw=0, rasterized=True)
+        levels = np.unique(runs[given].quantile(np.linspace(0.01, 0.99, 9), "nearest"))
+        curve = result.network.expectation(node, given=given, at=levels)
+        plot_expectation({"network": curve}, display=display, ax=ax).label_outer()
+    caption = f"The network's mean of {node} over the runs, for the inputs that it follows most."
+    return [Section("Response against inputs", [Picture(figure, caption)])]
+
+
+def _table(result: TableResult, display: Display) -> Section:
+    runs, study = result.responses, result.study
+    table = display.rows(runs.agg(["min", "median", "mean", "max", "std"]).T)
+    table.insert(0, "role", ["input" if name in study.table.inputs else "" for name in runs])
+    caption = f"The {len(runs):,} runs from {study.table.file.name}. Check them against your own."
+    left_out = [f"Columns left out: {', '.join(result.left_out)}."] if result.left_out else []
+    return Section("The table as it was read", [Grid(table, caption), *left_out])
+
+
+def _assumptions(result: TableResult) -> tuple[str, ...]:
+    check, export = result.study.check, result.study.export
+    said = [
+        f"Each row is one {result.network.basis}, and all are equally likely. A grid of cases or a "
+        "set of design combinations is not such a sample, and gives no real probability."
+    ]
+    if check:
+        said += [
+            f"Compression is {check.compression} in {check.axial}. A column without a unit is in "
+            "kN, kN·m, MPa or m.",
+            "Strength is nominal, under axial force and bending together, with no strength or load "
+            "factor. Shear, slenderness and the foundation are not checked.",
+        ]
+    if export and export.concurrent_with:
+        said.append(f"A case's results are concurrent, where {export.concurrent_with} is largest.")
+    elif export:
+        said.append(
+            "Each result is its largest in magnitude over a case's stations and steps, so they "
+            "need not occur together. More compression can make a section look stronger."
+        )
+    return tuple(said)

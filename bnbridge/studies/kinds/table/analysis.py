@@ -1,0 +1,150 @@
+"""The study of one's own table, from its rows to its answers."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, floats
+from bnbridge.errors import BnbridgeWarning, InputError
+from bnbridge.io.names import find_name
+from bnbridge.network import fit
+from bnbridge.network.evidence import Evidence
+from bnbridge.network.formula import Formula
+from bnbridge.network.network import Definition, as_function
+from bnbridge.reliability import FailureProbability, failure_probability
+from bnbridge.reliability.precision import binomial_interval
+from bnbridge.studies.kinds.table.inputs import TableInputs
+from bnbridge.studies.kinds.table.runs import UTILISATION, read_runs
+from bnbridge.studies.kinds.table.section_check import SectionCheck
+from bnbridge.studies.study import Context, StudyResult
+
+NO_EVIDENCE = "no evidence"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TableResult(StudyResult):
+    """`responses` holds the table's columns, and those that the study computed."""
+
+    study: "TableStudy"
+    check: SectionCheck | None
+    failures: Mapping[str, FailureProbability]
+    """By scenario; empty if the study says nothing of failure."""
+    left_out: tuple[str, ...]
+    """The file's columns that are not nodes."""
+
+    @property
+    def failure(self) -> FailureProbability | None:
+        """The failure probability without evidence."""
+        return self.failures.get(NO_EVIDENCE)
+
+
+class TableStudy(TableInputs):
+    """A study of the kind "table"."""
+
+    @property
+    def condition(self) -> str | None:
+        """What counts as failure."""
+        return self.failure or (f"{UTILISATION} > 1" if self.check else None)
+
+    @property
+    def failure_nodes(self) -> tuple[str, ...]:
+        """The nodes in `condition`."""
+        return Formula(self.condition).inputs if self.condition else ()
+
+    def run(self, context: Context) -> TableResult:
+        context.progress("Reading the table", 0)
+        runs = read_runs(self)
+        derived: dict[str, Definition] = dict(self.formulas)
+        table, check = _with_columns(runs.table, derived), None
+        labels, doubts = dict(runs.table.attrs["labels"]), []
+        if self.section and self.check:
+            check = SectionCheck(self.section.section, self.check, table)
+            labels, doubts = check.labels() | labels, check.doubts()
+            for doubt in doubts:
+                warnings.warn(doubt, BnbridgeWarning, stacklevel=2)
+            table = _with_columns(table, check.definitions())
+            derived |= check.definitions()
+        cases: dict[str, Evidence] = {NO_EVIDENCE: {}}
+        for title, evidence in self.scenarios.items():
+            cases[title] = {find_name(n, table, "node"): said for n, said in evidence.items()}
+        context.progress("Fitting the network", 0)
+        network = fit(
+            table, inputs=self.table.inputs, derived=derived, labels=labels, **dict(self.network)
+        )
+        network = network.replace(basis=self.basis, notes=(*network.notes, *doubts))
+        context.progress("Answering the scenarios", 0)
+        scenarios, failures = network.scenarios(cases), {}
+        for done, (title, case) in enumerate(cases.items() if self.condition else ()):
+            context.progress("Finding the failure probabilities", done / len(cases))
+            with warnings.catch_warnings():  # `scenarios` has warned of this evidence, by its title
+                warnings.filterwarnings("ignore", "The evidence", BnbridgeWarning)
+                given = network.condition(case) if case else network
+            failures[title] = failure_probability(given, str(self.condition), rng=self.seed)
+        failed = int(Formula(self.condition)(_arrays(table)).sum()) if self.condition else None
+        return TableResult(
+            study=self,
+            responses=table,
+            network=network,
+            scenarios=scenarios,
+            summary=self._summary(table, failures, failed, doubts),
+            results={
+                "failure": failures[NO_EVIDENCE].to_dict() if failures else None,
+                "failure_by_scenario": {title: each.to_dict() for title, each in failures.items()},
+                "runs": len(table),
+                "failed_runs": failed,
+                "columns_left_out": runs.left_out,
+            },
+            check=check,
+            failures=failures,
+            left_out=runs.left_out,
+        )
+
+    def _summary(
+        self,
+        table: pd.DataFrame,
+        failures: Mapping[str, FailureProbability],
+        failed: int | None,
+        doubts: list[str],
+    ) -> tuple[str, ...]:
+        if failed is None:
+            return (
+                f"A network of {table.shape[1]} nodes was fitted to {len(table):,} runs.",
+                "For a failure probability, add [section] and [check], or a `failure` condition.",
+            )
+        overall, (low, high) = failures[NO_EVIDENCE], binomial_interval(failed, len(table))
+        counted = (
+            f"{self.condition} in {failed:,} of the table's {len(table):,} runs, which alone puts "
+            f"Pf between {low:.1e} and {high:.1e}."
+        )
+        if not (overall.is_upper_bound and not failed) and not low <= overall.probability <= high:
+            counted += " The network disagrees with that: see how well it fits, and use the higher."
+        return (
+            *(["A sign or a unit looks wrong: read the warnings first."] if doubts else []),
+            f"{overall}.",
+            counted,
+            *(f"{title}: {each}." for title, each in failures.items() if title != NO_EVIDENCE),
+            "This holds only if the runs are a random sample of what the structure meets.",
+        )
+
+
+def _arrays(table: pd.DataFrame) -> dict[str, Array]:
+    return {name: floats(column) for name, column in table.items()}
+
+
+def _with_columns(table: pd.DataFrame, definitions: Mapping[str, Definition]) -> pd.DataFrame:
+    """`table` with these computed, in order. One that it has already must agree."""
+    columns = _arrays(table)
+    for name, definition in definitions.items():
+        function = as_function(definition, [each for each in columns if each != name], name)
+        values = np.broadcast_to(function(columns), len(table))
+        if not np.all(np.isfinite(values)):
+            raise InputError(f"{name!r} has no value in some runs. Check its formula.")
+        if not np.allclose(columns.get(name, values), values, rtol=0.01, atol=0.01 * values.std()):
+            raise InputError(f"The table's own {name!r} is not what the study computes. Rename it.")
+        columns[name] = values
+    extended = pd.DataFrame(columns)
+    extended.attrs = table.attrs
+    return extended

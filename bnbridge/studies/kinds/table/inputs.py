@@ -1,0 +1,81 @@
+"""The tables of the study file for one's own runs."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from bnbridge.errors import InputError
+from bnbridge.network.formula import Formula
+from bnbridge.studies.fields import FilePath, FileTable, Table, Unit
+from bnbridge.studies.section_table import SectionTable
+from bnbridge.studies.study import Study
+
+Names = Annotated[
+    tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+]
+FormulaText = Annotated[str, AfterValidator(lambda text: Formula(text).text)]
+
+
+class RunsTable(FileTable):
+    file: FilePath
+    inputs: Names = Field(min_length=1)
+    responses: Names | None = None
+    units: dict[str, Unit] = Field({})
+    missing: Literal["refuse", "drop"] = "refuse"
+
+
+class ExportTable(FileTable):
+    """Results of SAP2000, CSiBridge or ETABS, to join to the inputs by the column `on`."""
+
+    file: FilePath
+    element: Any = None
+    cases: Names | None = None
+    concurrent_with: FormulaText | None = None
+    each_step: bool = False
+    on: str = "case"
+
+
+class Check(Table):
+    """The columns that load the section, and those that replace one of its values."""
+
+    axial: str
+    compression: Literal["positive", "negative"]
+    moments: Names = Field(min_length=1, max_length=2)
+    fc: str | None = None
+    fy: str | None = None
+    diameter: str | None = None
+    width: str | None = None
+    depth: str | None = None
+    cover: str | None = None
+    steel_loss: str | None = None
+
+    @property
+    def by_row(self) -> dict[str, str]:
+        loads = "axial", "compression", "moments"
+        return {key: name for key, name in self if key not in loads and name is not None}
+
+
+class NetworkTable(Table):
+    dependence: Literal["auto", "gaussian", "vine", "trend"] = "auto"
+    margins: Literal["auto", "empirical"] = "auto"
+
+
+class TableInputs(Study):
+    """All that the study file says."""
+
+    basis: str = "run like those in the table"
+    failure: FormulaText | None = None
+    table: RunsTable
+    export: ExportTable | None = None
+    formulas: dict[str, FormulaText] = Field({})
+    section: SectionTable | None = None
+    check: Check | None = None
+    network: NetworkTable = NetworkTable()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.section is None) != (self.check is None):
+            raise InputError("[section] and [check] go together. Give both, or neither.")
+        if self.failure and not Formula(self.failure).is_condition:
+            raise InputError(f'`failure` must be a condition, such as "{self.failure} > 1".')
+        return self

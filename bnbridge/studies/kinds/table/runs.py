@@ -1,0 +1,125 @@
+"""From the user's files to a table of numbers that a network can be fitted to."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.errors import BnbridgeWarning, InputError
+from bnbridge.io.csi import join_inputs, read_results
+from bnbridge.io.names import find_name, folded, select, unit_of
+from bnbridge.io.numbers import is_number
+from bnbridge.io.tables import read_table
+from bnbridge.io.units import conversion, join_label
+from bnbridge.network.formula import Formula
+from bnbridge.network.table import numeric_columns
+from bnbridge.studies.kinds.table.inputs import TableInputs
+
+UTILISATION = "utilisation"
+_IDENTIFIERS = ("id", "run", "case", "caso", "corrida", "outputcase", "no", "no.", "#")
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The columns that become nodes, spelt as in the study file, and those `left_out`."""
+
+    table: pd.DataFrame
+    left_out: tuple[str, ...]
+
+
+def read_runs(study: TableInputs) -> Runs:
+    """The study's runs, in the user's own units and signs."""
+    options, whole = study.table, _read(study)
+    named = _named(study, whole.columns)
+    others = [] if options.responses is not None else whole.columns.difference(named, sort=False)
+    replaced = UTILISATION if study.check else None
+    kept = {*named, *(name for name in others if name != replaced and _is_variable(whole[name]))}
+    table = select(whole, [named.get(name, name) for name in whole if name in kept])
+    labels = table.attrs["labels"] | _stated_units(table, options.units, study.formulas)
+    table = table.set_axis(table.index if study.export else pd.RangeIndex(1, len(table) + 1))
+    if options.missing == "drop":
+        table = _complete_rows(table)
+    elif table.isna().any(axis=None):
+        name = table.columns[table.isna().any()][0]
+        raise InputError(
+            f"{name!r} is missing in {table[name].isna().sum():,} of {len(table):,} runs, first in "
+            f'run {table[name].isna().idxmax()}. Mend them, or set table.missing = "drop", minding '
+            "that a run which gave no result is often a failure."
+        )
+    numbers = pd.DataFrame(numeric_columns(table))
+    if "runs" in study.model_fields_set and study.runs < len(numbers):
+        numbers = numbers.sample(study.runs, random_state=np.random.default_rng(study.seed))
+        numbers = numbers.sort_index(ignore_index=True)
+    numbers.attrs["labels"] = labels
+    return Runs(numbers, tuple(name for name in whole if name not in kept))
+
+
+def _read(study: TableInputs) -> pd.DataFrame:
+    table = read_table(study.table.file, **study.table.reading)
+    if (export := study.export) is None:
+        return table
+    results = read_results(
+        export.file,
+        element=export.element,
+        cases=export.cases,
+        concurrent_with=export.concurrent_with,
+        each_step=export.each_step,
+        **export.reading,
+    )
+    return join_inputs(results, table, on=export.on)
+
+
+def _named(study: TableInputs, columns: Iterable[str]) -> dict[str, str]:
+    """The study's spelling of each column that it names, by the file's."""
+    names = [*study.table.inputs, *(study.table.responses or ())]
+    if check := study.check:
+        names += [check.axial, *check.moments, *check.by_row.values()]
+    for text in filter(None, [*study.formulas.values(), study.failure]):
+        names += Formula(text).inputs
+    computed = {*study.formulas, *([UTILISATION] if check else [])}
+    spelling: dict[str, str] = {}
+    for name in names:
+        if name in computed and name not in study.table.inputs:
+            continue
+        if (first := spelling.setdefault(find_name(name, columns), name)) != name:
+            raise InputError(f"The study writes both {first!r} and {name!r}. Keep to one.")
+    return spelling
+
+
+def _is_variable(column: pd.Series) -> bool:
+    """Names, dates, empty columns and the runs' numbers are not."""
+    if folded(column.name) in _IDENTIFIERS:
+        return False
+    if column.dtype.kind not in "fiub":
+        sample = column.dropna().tolist()[:200]
+        return 2 * sum(map(is_number, sample)) > len(sample)
+    counts = column.dtype.kind != "b" and bool((column.diff()[1:] == 1).all())
+    return bool(column.notna().any()) and not counts
+
+
+def _stated_units(
+    table: pd.DataFrame, units: dict[str, str], computed: Iterable[str]
+) -> dict[str, str]:
+    labels = {}
+    for given, unit in units.items():
+        name = find_name(given, [*table.columns, *computed])
+        if (own := unit_of(table, name)) and abs((conversion(own, unit) or 1) - 1) > 1e-9:
+            raise InputError(
+                f"The file has {name!r} in {own}, and table.units in {unit}. Mend one."
+            )
+        labels[name] = join_label(name, unit)
+    return labels
+
+
+def _complete_rows(table: pd.DataFrame) -> pd.DataFrame:
+    complete = table.dropna()
+    if lost := len(table) - len(complete):
+        warnings.warn(
+            f"{lost:,} of {len(table):,} runs lack a value and were dropped. If they are failures, "
+            f"the failure probability is at least {lost / len(table):.2g}.",
+            BnbridgeWarning,
+            stacklevel=2,
+        )
+    return complete

@@ -1,0 +1,116 @@
+"""The section's check on the user's columns, and whether their signs and units suit it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, floats
+from bnbridge.errors import InputError
+from bnbridge.io.names import unit_of
+from bnbridge.io.tables import factor_to
+from bnbridge.network.formula import quote
+from bnbridge.network.network import Definition
+from bnbridge.structures.sections import ConcreteSection
+from bnbridge.studies.kinds.table.inputs import Check
+from bnbridge.studies.kinds.table.runs import UTILISATION
+
+_UNITS = {"fc": "MPa", "fy": "MPa", "steel_loss": ""}
+
+
+@dataclass(frozen=True, eq=False)
+class SectionCheck:
+    """The nodes keep the user's units; one in another unit gains a converted twin, as `P_kN`."""
+
+    section: ConcreteSection
+    check: Check
+    table: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        for key, name in self.check.by_row.items():
+            if key not in self.section.variables:
+                raise InputError(f"check.{key} does not go with this section's shape. Remove it.")
+            usual, own = float(np.median(self.values(name))), getattr(self.section, key)
+            if not (0 <= usual < 1 if key == "steel_loss" else own / 3 < usual < own * 3):
+                raise InputError(
+                    f"{name!r} is about {usual:.4g} {self.units[name]}".strip()
+                    + f", far from section.{key}, {own:.4g}. Give its unit in table.units."
+                )
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit in which the section takes each column."""
+        by_row = {name: _UNITS.get(key, "m") for key, name in self.check.by_row.items()}
+        return {self.check.axial: "kN", **dict.fromkeys(self.check.moments, "kN·m"), **by_row}
+
+    @property
+    def axial(self) -> Array:
+        """In kN, compression positive."""
+        return self.values(self.check.axial) * (1 if self.check.compression == "positive" else -1)
+
+    @property
+    def moments(self) -> list[Array]:
+        """In kN·m."""
+        return [self.values(name) for name in self.check.moments]
+
+    def values(self, name: str) -> Array:
+        """A column in the section's unit."""
+        return floats(self.table[name]) * self._factor(name)
+
+    def definitions(self) -> dict[str, Definition]:
+        """The converted twins, and the utilisation."""
+        twins: dict[str, Definition] = {
+            self._node(name): f"{quote(name)} * {self._factor(name)!r}"
+            for name in self.units
+            if self._node(name) != name
+        }
+        limit_state = self.section.limit_state(
+            self._node(self.check.axial),
+            [self._node(name) for name in self.check.moments],
+            compression=self.check.compression,
+            **{key: self._node(name) for key, name in self.check.by_row.items()},
+        )
+        return {**twins, UTILISATION: limit_state}
+
+    def labels(self) -> dict[str, str]:
+        """Of the nodes that it adds or reads."""
+        read = {self._node(name): f"{name} [{unit}]" for name, unit in self.units.items() if unit}
+        return {**read, UTILISATION: "P-M utilisation"}
+
+    def doubts(self) -> list[str]:
+        """A sentence for each sign or unit that looks wrong."""
+        section, axial, moment = self.section, self.axial, np.linalg.norm(self.moments, axis=0)
+        name, doubts = self.check.axial, []
+        if np.mean(axial < 0) > 0.5:
+            other = "negative" if self.check.compression == "positive" else "positive"
+            doubts.append(
+                f"{name!r} puts the section in tension in {np.mean(axial < 0):.0%} of the runs. "
+                f'If the sign is wrong, set check.compression = "{other}".'
+            )
+        share = np.median(np.abs(axial)) / (1000 * section.fc * section.area)
+        # A bridge column carries 3 to 30 % of f'c·Ag; tonnes taken for kN give a tenth of that.
+        if not (0.003 if unit_of(self.table, name) else 0.025) < share < 1:
+            doubts.append(
+                f"{name!r}, read in {unit_of(self.table, name) or 'kN'}, is typically {share:.2%} "
+                "of the section's f'c·Ag. Check its unit, and give it in table.units."
+            )
+        used = np.median(moment) / section.interaction_diagram()["M"].max()
+        if not 0.001 < used < 1.5:
+            doubts.append(
+                f"The moment from {' and '.join(map(repr, self.check.moments))} is typically "
+                f"{used:.2g} times the section's strength. Check its unit, in table.units."
+            )
+        bare = [each for each in self.check.moments if not unit_of(self.table, each)]
+        if bare and self._factor(name) != 1:
+            doubts.append(
+                f"{bare[0]!r} has no unit and is read in kN·m, though {name!r} is in "
+                f"{unit_of(self.table, name)}. Give its unit in table.units."
+            )
+        return doubts
+
+    def _factor(self, name: str) -> float:
+        return round(factor_to(self.units[name], self.table, name), 15)
+
+    def _node(self, name: str) -> str:
+        suffix = self.units[name].replace("·", "") or "share"
+        return name if self._factor(name) == 1 else f"{name}_{suffix}"
