@@ -52,7 +52,7 @@ def _text_table(source: Source) -> pd.DataFrame:
     blocks = {title.strip(): block for title, block in zip(parts[::2], parts[1::2], strict=True)}
     if len(blocks) < 2 and not _is_keyed("".join(blocks.values())):
         return read_source(source)
-    heads = {title: re.split(r'[=,;\t\n"]| {2,}', block[:2000]) for title, block in blocks.items()}
+    heads = {title: re.split(r'=\S*|[,;\t\n"]', block[:2000]) for title, block in blocks.items()}
     title = _choose(heads, source)
     block = blocks[title].partition("END TABLE DATA")[0].strip()
     if _is_keyed(block):

@@ -117,6 +117,7 @@ def _with_commented_names(lines: list[str], plain: list[str]) -> list[str]:
 def _try(lines: list[str], separator: str, source: Source) -> _Dialect:
     numbered = list(_rows(lines, separator, source))
     rows = [row for _, row in numbered]
+    source.require_size(len(rows), max(map(len, rows), default=0))
     layout = find_layout(rows, source, spaced=separator.startswith(" "))
     skipped = numbered[layout.first - 1][0] if layout.first else 0
     return _Dialect(separator[0], layout, skipped, rows[layout.first :])

@@ -65,7 +65,6 @@ def find_layout(rows: Sequence[Row], source: Source, *, spaced: bool = False) ->
         where = f" from line {source.header} on. Check `header`" if source.header else ""
         raise FileError(f"{source} is empty{where or '. Save or export it again'}.")
     body = _Body.of(rows[(source.header or 1) - 1 :])
-    source.require_size(len(rows), body.used[-1] + 1)
     start = next((k for k, row in enumerate(rows) if body.holds(row)), len(rows))
     marker = next((k for k, row in enumerate(rows[:start]) if "DATASTART" in row[:1]), None)
     top = source.header - 1 if source.header else _header(rows[:start], body, spaced)

@@ -54,6 +54,7 @@ def sheet_heads(source: Source) -> dict[str, Sequence[Row]]:
 
 def table_of_rows(rows: Sequence[Row], source: Source) -> pd.DataFrame:
     """The table in rows of equal length, whose cells are numbers, dates or text."""
+    source.require_size(len(rows), len(rows[0]) if rows else 0, MOST_SHEET_CELLS)
     head = [
         [cell.strip() if isinstance(cell, str) else cell for cell in row]
         for row in rows[: HEAD_ROWS + (source.header or 0)]

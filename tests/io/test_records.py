@@ -96,8 +96,8 @@ def test_trucks_by_unit_and_axle_count(file):
     path = file("axles,axle 1,axle 2,axle 3,spacing 1,spacing 2\n" + rows)
     with pytest.raises(bb.FileError, match="light for kN. Set `weight_unit`"):
         bb.read_trucks(path)
-    three = bb.read_trucks(path, axles=[3, 4], weight_unit="kip", spacing_unit="ft")
-    assert (len(three), three.offsets[0, -1]) == (2, pytest.approx(5.3 * 0.3048))
+    three = bb.read_trucks(path, axles=[3, 4], weight_unit="kip", spacing_unit="yd")
+    assert (len(three), three.offsets[0, -1]) == (2, pytest.approx(5.3 * 0.9144))
     with pytest.raises(bb.FileError, match="only with 2, 3"):
         bb.read_trucks(path, axles=9, weight_unit="t")
 
