@@ -1,8 +1,10 @@
 """Network files: versioned JSON that holds data only. See docs/file-formats.md."""
 
 import dataclasses
+import importlib
 import json
 import math
+import pkgutil
 import types
 import typing
 from functools import cache
@@ -12,8 +14,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import bnbridge.network.log_pearson
-import bnbridge.structures  # noqa: F401  (these register the parts that a file may hold)
 from bnbridge.errors import BnbridgeError, FileError, InputError
 from bnbridge.io.files import PathLike, read_text, write_files
 from bnbridge.network import Network
@@ -23,6 +23,7 @@ from bnbridge.stored import STORED_CLASSES
 
 FORMAT = "bnbridge-network"
 VERSION = 1
+_PACKAGES = ("structures", "hazards", "network", "reliability", "decisions")
 
 
 def save(network: Network, path: PathLike) -> None:
@@ -64,6 +65,8 @@ def to_json(network: Network) -> str:
     head = {"format": FORMAT, "version": VERSION, "basis": network.basis}
     lines = [f"{dump(key)}: {dump(value)}" for key, value in head.items()]
     lines.append(f'"notes": {dump(network.notes)}')
+    lines.append(f'"lasting": {dump(network.lasting)}')
+    lines.append(f'"extremes": {dump(dict(network.extremes))}')
     lines.append(f'"labels": {dump(dict(network.labels))}')
     nodes = (dump(_encode(node, name)) for name, node in network.nodes.items())
     lines.append('"nodes": [\n' + ",\n".join(nodes) + "\n]")
@@ -81,6 +84,11 @@ def _network(document: dict[str, Any]) -> Network:
         runs=None if runs is None else pd.DataFrame(numeric_columns(pd.DataFrame(runs))),
         basis=_decode(document["basis"], str | None),
         notes=_decode(document.get("notes", []), tuple[str, ...]),
+        lasting=_decode(document.get("lasting", []), tuple[str, ...]),
+        extremes={
+            name: _decode(ends, tuple[float, float])
+            for name, ends in document.get("extremes", {}).items()
+        },
     )
     network.space().evaluate(np.zeros((1, network.space().dimension)))  # finds missing parts now
     return network
@@ -133,11 +141,22 @@ def _may_be(value: Any, expected: Any) -> bool:
     if origin is float:
         return isinstance(value, int | float) and math.isfinite(value)
     if isinstance(value, dict):
-        if value.get("kind") not in STORED_CLASSES:
+        if not _is_stored(value.get("kind")):
             raise TypeError(f"it has a part of the unknown kind {value.get('kind')!r}")
         is_protocol = getattr(origin, "_is_protocol", False)
         return is_protocol or issubclass(STORED_CLASSES[value["kind"]], origin)
     return type(value) is origin
+
+
+def _is_stored(kind: object) -> bool:
+    """A class registers itself on import, so our own modules are loaded until one has `kind`."""
+    for package in () if kind in STORED_CLASSES else _PACKAGES:
+        folder = Path(__file__).parent.with_name(package)
+        for module in pkgutil.walk_packages([str(folder)], f"bnbridge.{package}."):
+            if kind in STORED_CLASSES:
+                return True
+            importlib.import_module(module.name)
+    return kind in STORED_CLASSES
 
 
 @cache

@@ -1,10 +1,13 @@
 import json
+import subprocess
+import sys
 import pickle
 
 import pytest
 from scipy import stats
 
 import bnbridge as bb
+from bnbridge.network.log_pearson import LogPearson3
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +59,12 @@ def test_a_python_function_is_refused_and_the_old_file_kept(network, tmp_path):
     with pytest.raises(bb.InputError, match="'twice' holds a Python function"):
         bb.save(network.define(twice=lambda rows: 2 * rows["P"]), path)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_what_is_said_of_a_network_and_a_rare_part_load_in_a_new_process(tmp_path):
+    nodes = bb.Network.from_rank_correlations({"Q": LogPearson3(3, 0.2, 0.1)}).nodes.values()
+    said = {"notes": ("mind",), "lasting": ("Q",), "extremes": {"Q": (1.0, 9.0)}}
+    bb.save(bb.Network(nodes, **said), tmp_path / "net.json")
+    script = "import bnbridge as b; n = b.load('net.json'); print(n.notes, n.lasting, n.extremes)"
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert printed.strip() == " ".join(map(str, said.values()))
