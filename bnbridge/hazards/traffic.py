@@ -1,5 +1,6 @@
 """Trucks as trains of axles, and what they put on a support."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,18 @@ class Trucks:
     spacings: Array
 
     def __post_init__(self) -> None:
-        loads, spacings = (frozen(np.atleast_2d(each)) for each in (self.loads, self.spacings))
+        try:
+            loads, spacings = (frozen(np.atleast_2d(each)) for each in (self.loads, self.spacings))
+        except ValueError:
+            raise InputError(
+                "The axle lists are of unequal length, or hold text. Give numbers, and pad the "
+                "shorter trucks with zeros or combine them with `Trucks.join`."
+            ) from None
+        if len(loads) != len(spacings):
+            raise InputError(
+                f"There are loads for {len(loads)} trucks and spacings for {len(spacings)}. "
+                "Give a row of each for every truck."
+            )
         if spacings.shape != (len(loads), loads.shape[1] - 1):
             raise InputError(
                 f"There are {loads.shape[1]} axle loads and {spacings.shape[1]} spacings. "
@@ -30,6 +42,20 @@ class Trucks:
             raise InputError("Axle loads and spacings must be numbers, and not negative.")
         object.__setattr__(self, "loads", loads)
         object.__setattr__(self, "spacings", spacings)
+
+    @classmethod
+    def join(cls, groups: Iterable["Trucks"]) -> "Trucks":
+        """All the trucks of `groups`, in order, whatever their numbers of axles."""
+        groups = list(groups)
+        most = max(each.loads.shape[1] for each in groups)
+
+        def padded(rows: Array, width: int) -> Array:
+            return np.pad(rows, ((0, 0), (0, width - rows.shape[1])))
+
+        return cls(
+            np.vstack([padded(each.loads, most) for each in groups]),
+            np.vstack([padded(each.spacings, most - 1) for each in groups]),
+        )
 
     def __len__(self) -> int:
         return len(self.loads)
@@ -51,6 +77,11 @@ class Trucks:
     def offsets(self) -> Array:
         """Each axle's distance behind the first, in m."""
         return np.pad(np.cumsum(self.spacings, axis=1), ((0, 0), (1, 0)))
+
+    @property
+    def wheelbase(self) -> Array:
+        """The distance from the first axle to the last loaded one, in m."""
+        return floats(np.max(self.offsets * (self.loads > 0), axis=1))
 
     def weighing(self, weight: ArrayLike) -> "Trucks":
         """The same layouts, scaled to gross weights in kN. One layout serves for many weights."""
