@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import BnbridgeWarning, StructureError
-from bnbridge.structures.girders import KPA, TGirder
+from bnbridge.structures.girders import TGirder
+from bnbridge.structures.sections.resultants import KPA
 
 BENDING_FACTOR, SHEAR_FACTOR = 0.9, 0.85
 _TONNE = 9.80665

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import StructureError, require_known
 from bnbridge.stored import stored
+from bnbridge.structures.sections.concrete import KGF_PER_CM2, StressBlock
+from bnbridge.structures.sections.resultants import KPA
 
-KGF_CM2 = 0.0980665
-"""A kgf/cm² in MPa: the unit of the empirical constants."""
-KPA = 1000.0  # in a MPa
-_CRUSHING_STRESS = 0.003 * 200e3  # of elastic steel, at the strain that crushes concrete
+_BLOCK = StressBlock()
+_CRUSHING_STRESS = _BLOCK.crushing_strain * 200e3  # of steel that is still elastic
 _STRENGTHS = {"fc": (5.0, 150.0, "MPa"), "fy": (150.0, 2000.0, "MPa")}
 
 
@@ -66,9 +66,8 @@ class TGirder:
     ) -> Array:
         """The moment in kN·m, whether the block ends in the flange or the web, yielding or not."""
         fc, fy, area = _values(self, fc=fc, fy=fy, steel_area=steel_area)
-        stress, depth = 0.85 * fc, self.effective_depth
-        overhang = self.flange_width - self.web_width
-        beta = np.clip(0.85 - 0.05 * (fc - 28) / 7, 0.65, 0.85)
+        ((stress, beta),) = _BLOCK.blocks(fc, floats(0))
+        depth, overhang = self.effective_depth, self.flange_width - self.web_width
         elastic = area * _CRUSHING_STRESS / stress
 
         def block(width: float, beside: float) -> Array:
@@ -88,7 +87,9 @@ class TGirder:
     def concrete_shear(self, *, fc: ArrayLike | None = None) -> Array:
         """Vc = 0.53 √f'c bw d (kgf and cm), in kN."""
         (fc,) = _values(self, fc=fc)
-        return floats(KPA * 0.53 * np.sqrt(fc * KGF_CM2) * self.web_width * self.effective_depth)
+        return floats(
+            KPA * 0.53 * np.sqrt(fc * KGF_PER_CM2) * self.web_width * self.effective_depth
+        )
 
     def steel_shear(
         self, *, fy: ArrayLike | None = None, stirrup_spacing: ArrayLike | None = None
@@ -205,7 +206,7 @@ class CompositeGirder:
         """Vn in kN: the web yields, or buckles inelastically or elastically."""
         (fy,) = _values(self, fy=fy)
         thickness, depth = self.web
-        slenderness = depth / thickness * np.sqrt(fy / KGF_CM2)
+        slenderness = depth / thickness * np.sqrt(fy / KGF_PER_CM2)
         inelastic = 0.6 * np.minimum(1, 3504.819 / slenderness)
         share = np.where(slenderness <= 4385.216, inelastic, 9_280_099.194 / slenderness**2)
         return floats(KPA * share * fy * thickness * depth)

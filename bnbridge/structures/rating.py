@@ -7,7 +7,8 @@ trucks on the girder, with impact.
 from typing import NamedTuple
 
 from bnbridge.errors import StructureError
-from bnbridge.structures.girders import KPA, CompositeGirder
+from bnbridge.structures.girders import CompositeGirder
+from bnbridge.structures.sections.resultants import KPA
 
 
 class Rating(NamedTuple):
