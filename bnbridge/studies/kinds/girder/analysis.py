@@ -1,0 +1,188 @@
+"""The girder study, from its traffic to its answers."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from bnbridge.arrays import chunks
+from bnbridge.errors import BnbridgeWarning, require_known
+from bnbridge.hazards.extremes import DailyTail
+from bnbridge.network import Network
+from bnbridge.network.evidence import Evidence
+from bnbridge.reliability import FailureProbability, Moments, failure_probability
+from bnbridge.studies.kinds.girder import questions
+from bnbridge.studies.kinds.girder.girder import EFFECTS
+from bnbridge.studies.kinds.girder.loads import LIVE, Lane, LiveNodes
+from bnbridge.studies.kinds.girder.model import LABELS, GirderModel, Simulation
+from bnbridge.studies.kinds.girder.result import (
+    AS_GIVEN,
+    EITHER,
+    YEAR,
+    GirderResult,
+    headline_numbers,
+    summary,
+)
+from bnbridge.studies.kinds.girder.tables import Bridge, Reliability
+from bnbridge.studies.study import Context, Study
+
+FAILURE = "utilisation > 1"
+_CONDITIONS = {"bending": "bending > 1", "shear": "shear > 1", EITHER: FAILURE}
+_DAYS_IN_YEAR = 365.25
+
+
+class GirderStudy(Study, Bridge):
+    """A study of the kind "girder"."""
+
+    reliability: Reliability = Reliability()
+    alternatives: dict[str, Bridge] = Field({})
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _complete_alternatives(cls, entries: Any, validate: Callable[[Any], Any]) -> Any:
+        """An alternative lists only what differs. The bridge's own faults are told first, once."""
+        if not (isinstance(entries, dict) and isinstance(entries.get("alternatives"), dict)):
+            return validate(entries)
+        validate(entries | {"alternatives": {}})
+        bridge = {key: entries[key] for key in Bridge.model_fields if key in entries}
+        whole = {name: _merged(bridge, each) for name, each in entries["alternatives"].items()}
+        return validate(entries | {"alternatives": whole})
+
+    def run(self, context: Context) -> GirderResult:
+        model, progress, seed = GirderModel(self), context.progress, self.seed
+        instant_rng, daily_rng, sample_rng = np.random.default_rng(seed).spawn(3)
+        ratings, cases = questions.ratings(model), self._scenarios()
+        for evidence in cases.values():
+            require_known("node", evidence, LABELS)
+        comparison = self._comparison()
+        progress("Simulating the traffic", 0)
+        simulation = model.simulate(instant_rng)
+        basis = model.live.basis
+        networks = {basis: model.network(model.live.nodes(simulation.sample), basis)}
+        maxima = self._daily_maxima(model, daily_rng, progress)
+        extrapolation = {}
+        if maxima is not None:
+            tails = [DailyTail.fit(maxima[name]) for name in LIVE]
+            bounds = [*zip(*(tail.bounds() for tail in tails), strict=True)]
+            for years in (1, self.reliability.service_life):
+                best, *ends = (_period(model, maxima, each, years) for each in (tails, *bounds))
+                low, high = (failure_probability(each, FAILURE, rng=seed) for each in ends)
+                networks[str(best.basis)] = best
+                extrapolation[str(best.basis)] = low.interval[0], high.interval[1]
+        network = networks.get(YEAR, networks[basis])
+        progress("Answering the scenarios", 0)
+        scenarios = network.scenarios(cases)
+        progress("Finding the failure probabilities", 0)
+        failures = {
+            (per, state): failure_probability(each, condition, rng=seed)
+            for per, each in networks.items()
+            for state, condition in _CONDITIONS.items()
+        }
+        pairs = _moments(simulation, networks, sample_rng)
+        result = GirderResult(
+            study=self,
+            responses=network.sample(self.runs, rng=sample_rng),
+            network=network,
+            scenarios=scenarios,
+            summary=(),
+            results={},
+            model=model,
+            reliability=self.reliability,
+            networks=networks,
+            failures=failures,
+            scenario_failures={
+                title: failure_probability(network.condition(given), FAILURE, rng=seed)
+                for title, given in cases.items()
+            },
+            crossing=_crossing(model, seed),
+            simulation=simulation,
+            indices=questions.indices(pairs, failures),
+            factors=questions.factors(pairs, self.reliability.target),
+            ratings=ratings,
+            comparison=comparison,
+            daily_maxima=maxima,
+            extrapolation=extrapolation,
+            record_effects=_record_effects(model),
+        )
+        return replace(result, summary=tuple(summary(result)), results=headline_numbers(result))
+
+    def _scenarios(self) -> dict[str, Evidence]:
+        permit = {questions.PERMIT: {"permit": self.permit.weight}} if self.permit.weight else {}
+        return {"no evidence": {}, **permit, **self.scenarios}
+
+    def _daily_maxima(
+        self, model: GirderModel, rng: np.random.Generator, progress: Callable[[str, float], None]
+    ) -> pd.DataFrame | None:
+        if self.trucks and not self.trucks.meetings_per_day:
+            return None
+        if self.traffic and not self.traffic.weight_cov:
+            warnings.warn(
+                "No vehicle is ever heavier than those listed or recorded, which understates the "
+                "maxima of a year or a life. Set traffic.weight_cov to let their weights vary.",
+                BnbridgeWarning,
+                stacklevel=2,
+            )
+        days, parts = self.reliability.days, []
+        for some in chunks(days, 20):
+            progress("Finding the daily maxima", some.start / days)
+            parts.append(model.live.daily_maxima(some.stop - some.start, rng))
+        return pd.concat(parts, ignore_index=True)
+
+    def _comparison(self) -> pd.DataFrame | None:
+        if not self.alternatives:
+            return None
+        return questions.comparison({AS_GIVEN: self, **self.alternatives}, self.seed)
+
+
+def _merged(entries: Any, changes: Any) -> Any:
+    """`entries` with `changes`. A distribution is replaced whole."""
+    both = isinstance(entries, dict) and isinstance(changes, dict)
+    if not both or isinstance(changes.get("distribution"), str):
+        return changes
+    return entries | {key: _merged(entries.get(key), each) for key, each in changes.items()}
+
+
+def _period(
+    model: GirderModel, maxima: pd.DataFrame, tails: Sequence[DailyTail], years: int
+) -> Network:
+    """One bridge, with one resistance, against the largest effects of that many years."""
+    margins = {k: tail.over(_DAYS_IN_YEAR * years) for k, tail in zip(LIVE, tails, strict=True)}
+    basis = YEAR if years == 1 else f"{years} years"
+    note = (
+        f"The traffic is extrapolated from {len(maxima):,} simulated days. The interval leaves out "
+        "the error of that, which the study's report gives."
+    )
+    return model.network(LiveNodes.correlated(margins, maxima), basis).replace(notes=[note])
+
+
+def _crossing(model: GirderModel, seed: int) -> FailureProbability | None:
+    """The risk of the permit truck's crossing alone, without the other traffic."""
+    if not (weight := model.bridge.permit.weight):
+        return None
+    network = model.network(LiveNodes(dict.fromkeys(LIVE, 0.0)), "crossing")
+    return failure_probability(network.condition({"permit": weight}), FAILURE, rng=seed)
+
+
+def _moments(
+    simulation: Simulation, networks: Mapping[str, Network], rng: np.random.Generator
+) -> questions.Pairs:
+    instant, *periods = networks
+    pairs = {
+        (instant, state): (simulation.moments(f"{x}_R"), simulation.moments(f"{x}_S"))
+        for state, x in EFFECTS.items()
+    }
+    for per in periods:
+        demands = networks[per].sample(100_000, rng=rng)
+        for state, x in EFFECTS.items():
+            pairs[per, state] = pairs[instant, state][0], Moments.of(demands[f"{x}_S"])
+    return pairs
+
+
+def _record_effects(model: GirderModel) -> pd.DataFrame | None:
+    if not (isinstance(model.live, Lane) and (records := model.live.records)):
+        return None
+    return pd.DataFrame({"weight": records.weight, **model.girder.static_effects(records)})

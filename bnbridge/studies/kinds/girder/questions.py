@@ -1,0 +1,101 @@
+"""The tables that the two methods ask of a girder."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.hazards.traffic import Trucks
+from bnbridge.reliability import FailureProbability, Moments, safety_factors, second_moment_index
+from bnbridge.structures import ccdsp
+from bnbridge.structures.girders import CompositeGirder
+from bnbridge.structures.rating import load_factor_rating, service_rating
+from bnbridge.studies.kinds.girder.girder import EFFECTS
+from bnbridge.studies.kinds.girder.loads import vehicle
+from bnbridge.studies.kinds.girder.model import GirderModel
+from bnbridge.studies.kinds.girder.tables import Bridge
+
+PERMIT = "permit truck"
+Pairs = Mapping[tuple[str, str], tuple[Moments, Moments]]
+"""The moments of the resistance and of the demand, by basis and limit state."""
+
+
+def strength_factors(bridge: Bridge) -> dict[str, float]:
+    """The φ of the rating in each limit state."""
+    steel, table = bridge.composite_girder is not None, bridge.rating
+    return {
+        "bending": table.bending_factor or (1.0 if steel else ccdsp.BENDING_FACTOR),
+        "shear": table.shear_factor or (1.0 if steel else ccdsp.SHEAR_FACTOR),
+    }
+
+
+def ratings(model: GirderModel) -> pd.DataFrame:
+    """The rating factors and the allowable weights in kN, by vehicle and check."""
+    bridge, permit = model.bridge, model.bridge.permit
+    tables = {name: _rate(model, vehicle(bridge, name)) for name in bridge.rating.vehicles}
+    if permit.weight:
+        truck = vehicle(bridge, permit.vehicle).weighing([permit.weight])
+        tables[PERMIT] = _rate(model, truck, permit.factor)
+    return pd.concat(tables, names=["vehicle", "check"])
+
+
+def _rate(model: GirderModel, truck: Trucks, factor: float | None = None) -> pd.DataFrame:
+    girder, section, phi = model.girder, model.girder.section, strength_factors(model.bridge)
+    dead, live = girder.dead_effects(), model.live_effects(truck, factor=factor)
+    strength = {"M": float(section.moment_capacity()), "V": float(section.shear_capacity())}
+    rows = {
+        state: load_factor_rating(phi[state] * strength[x], dead[x], live[x])
+        for state, x in EFFECTS.items()
+    }
+    if isinstance(section, CompositeGirder):
+        later = girder.dead_effects(0)["M"]
+        rows["service"] = service_rating(
+            section, dead=dead["M"] - later, superimposed=later, live=live["M"]
+        )
+    table = pd.DataFrame(rows.values(), list(rows)).assign(weight=float(truck.weight[0]))
+    for level in ("inventory", "operating"):
+        table[f"{level} weight"] = np.maximum(table[level], 0) * table["weight"]
+    return table
+
+
+def indices(pairs: Pairs, failures: Mapping[tuple[str, str], FailureProbability]) -> pd.DataFrame:
+    """The true Pf of each limit state, beside the second-moment index where it has one."""
+    rows = {}
+    for key, failure in failures.items():
+        rows[key] = {"Pf": failure.probability, "beta": failure.beta}
+        if key in pairs:
+            (resistance, demand), index = pairs[key], second_moment_index(*pairs[key])
+            rows[key] |= {
+                "mean R": resistance.mean,
+                "sd R": resistance.sd,
+                "mean S": demand.mean,
+                "sd S": demand.sd,
+                "second-moment index": index.value,
+                "notional Pf": index.notional_probability,
+            }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["per", "limit state"])
+
+
+def factors(pairs: Pairs, target: float) -> pd.DataFrame:
+    """The safety factors at the index that is achieved, and at the `target`."""
+    rows = {
+        (*key, name): safety_factors(*pair, target=index).to_dict()
+        for key, pair in pairs.items()
+        for name, index in (("achieved", None), ("target", target))
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["per", "limit state", "at"])
+
+
+def comparison(bridges: Mapping[str, Bridge], seed: int) -> pd.DataFrame:
+    """The point-in-time second-moment indices of each bridge, from every tenth instant."""
+    rows = {}
+    for name, bridge in bridges.items():
+        simulation = GirderModel(bridge).simulate(np.random.default_rng(seed), thin=10)
+        rows[name] = {
+            "span": bridge.span.length,
+            "speed": bridge.traffic.speed if bridge.traffic else np.nan,
+        } | {
+            state: second_moment_index(*map(simulation.moments, (f"{x}_R", f"{x}_S"))).value
+            for state, x in EFFECTS.items()
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")

@@ -1,0 +1,137 @@
+"""What a girder study found, and how it is told."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from bnbridge.arrays import normal_cdf
+from bnbridge.hazards.vehicles import TONNE
+from bnbridge.network import Network
+from bnbridge.reliability import FailureProbability
+from bnbridge.studies.kinds.girder.girder import EFFECTS
+from bnbridge.studies.kinds.girder.loads import distribution_factors
+from bnbridge.studies.kinds.girder.model import GirderModel, Simulation
+from bnbridge.studies.kinds.girder.questions import PERMIT
+from bnbridge.studies.kinds.girder.tables import Reliability
+from bnbridge.studies.study import StudyResult
+
+EITHER, YEAR, AS_GIVEN = "either", "year", "as given"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GirderResult(StudyResult):
+    """`network` is per year where the traffic has a daily count, and otherwise per meeting."""
+
+    model: GirderModel
+    reliability: Reliability
+    networks: Mapping[str, Network]
+    """By what a probability is per: the instant or meeting, then the year and the service life."""
+    failures: Mapping[tuple[str, str], FailureProbability]
+    """By that basis, and by limit state: "bending", "shear" or "either"."""
+    scenario_failures: Mapping[str, FailureProbability]
+    crossing: FailureProbability | None
+    """Of the permit truck alone, if it has a weight."""
+    simulation: Simulation
+    indices: pd.DataFrame
+    factors: pd.DataFrame
+    ratings: pd.DataFrame
+    comparison: pd.DataFrame | None
+    daily_maxima: pd.DataFrame | None
+    extrapolation: Mapping[str, tuple[float, float]]
+    """The range of Pf in a year and in a life, over the 95 % interval of the fitted tails."""
+    record_effects: pd.DataFrame | None
+    """The weight and the largest static effects of each weigh-in-motion truck."""
+
+    @property
+    def failure(self) -> FailureProbability:
+        """The probability of failure in either limit state, per `network.basis`."""
+        return self.failures[str(self.network.basis), EITHER]
+
+
+def summary(result: GirderResult) -> Iterator[str]:
+    """The answer first, then the rating, the permit and the limits."""
+    instant, *periods = result.networks
+    basis, target = str(result.network.basis), result.reliability.target
+    indices = result.indices.loc[basis, "second-moment index"]
+    weaker = max(EFFECTS, key=lambda k: (result.failures[basis, k].interval[0], -indices[k]))
+    index = indices[weaker]
+    yield f"{result.failure}. It is weaker in {weaker}, with a second-moment index of {index:.2f}."
+    if periods:
+        per = YEAR if result.reliability.target_per == YEAR else periods[-1]
+        verdict = _verdict(result.extrapolation[per], target)
+        life = result.failures[periods[-1], EITHER]
+        yield f"{life}. The girder {verdict} the target of β = {target:g} per {per}."
+    for name in result.ratings.index.unique("vehicle"):
+        yield _rating_sentence(result, name)
+    if result.daily_maxima is not None:
+        ranges = " and ".join(
+            f"{low:.1e} to {high:.1e} per {per}"
+            for per, (low, high) in result.extrapolation.items()
+        )
+        yield (
+            f"Extrapolating from {len(result.daily_maxima):,} simulated days leaves Pf at "
+            f"{ranges}. Traffic does not grow, and the girder does not deteriorate."
+        )
+    else:
+        yield (
+            f"A probability per {instant} is not an annual rate, and cannot be set against a "
+            "code's target. Give trucks.meetings_per_day for a year and a service life."
+        )
+
+
+def _verdict(interval: tuple[float, float], target: float) -> str:
+    (low, high), allowed = interval, normal_cdf(-target)
+    if low < allowed < high:
+        return "is too close to call against"
+    return "meets" if high <= allowed else "falls short of"
+
+
+def _rating_sentence(result: GirderResult, name: str) -> str:
+    checks = result.ratings.loc[name]
+    least, check = checks.min(), checks["operating"].idxmin()
+    if name != PERMIT:
+        return (
+            f"{name} rates {least['inventory']:.2f} at inventory and {least['operating']:.2f} at "
+            f"operating level ({check}): it may weigh {_weight(least['inventory weight'])} and "
+            f"{_weight(least['operating weight'])}."
+        )
+    verdict = "passes" if least["operating"] >= 1 else "fails"
+    return (
+        f"The permit truck of {_weight(least['weight'])} {verdict} the operating rating, at "
+        f"{least['operating']:.3f} ({check}). {result.crossing}."
+    )
+
+
+def _weight(weight: float) -> str:
+    return f"{weight:,.0f} kN ({weight / TONNE:.1f} tf)"
+
+
+def headline_numbers(result: GirderResult) -> dict[str, Any]:
+    """What goes into results.json, in kN, m and MPa."""
+    girder, records = result.model.girder, result.record_effects
+
+    def rows(table: pd.DataFrame | None) -> Any:
+        return None if table is None else table.reset_index().to_dict("records")
+
+    return {
+        "failure": result.failure.to_dict(),
+        "extrapolation": dict(result.extrapolation),
+        "crossing": result.crossing and result.crossing.to_dict(),
+        "failures": [
+            {"limit state": state, **each.to_dict()} for (_, state), each in result.failures.items()
+        ],
+        "scenario_failures": {k: each.to_dict() for k, each in result.scenario_failures.items()},
+        "counted": rows(result.simulation.counted.rename_axis("node")),
+        "indices": rows(result.indices),
+        "factors": rows(result.factors),
+        "ratings": rows(result.ratings),
+        "comparison": rows(result.comparison),
+        "section": asdict(girder.section),
+        "design": girder.design_effects,
+        "dead_effects": girder.dead_effects(),
+        "impact": girder.impact,
+        "distribution_factors": distribution_factors(result.model.bridge),
+        "record_effects": None if records is None else records.describe().to_dict(),
+    }
