@@ -116,20 +116,27 @@ class Command:
             scratch = tempfile.TemporaryDirectory(prefix="bnbridge-", ignore_cleanup_errors=True)
         except OSError as error:
             raise _no_room(error.strerror) from None
-        with scratch as name:
-            folder = Path(name)
-            self._prepare(folder, inputs)
+        with scratch as folder:
             try:
-                self._execute(folder, inputs)
-                if callable(self.responses):
-                    return self.responses(folder)
-                return self._read(folder, self.responses)
+                return self.run_in(folder, inputs)
             finally:  # a solver that could not write may even have left half a number
                 if shutil.disk_usage(folder).free < _FULL_DISK:
                     raise _no_room("No space left on device")
 
+    def run_in(self, folder: PathLike, inputs: Mapping[str, float]) -> Mapping[str, float]:
+        """One run in a new or empty `folder`, which stays: the way to look into a failed run."""
+        place = Path(folder)
+        if place.exists() and (place.is_file() or any(place.iterdir())):
+            raise InputError(f"{folder} is in use. Give a new folder for the run.")
+        self._prepare(place, inputs)
+        self._execute(place, inputs)
+        if callable(self.responses):
+            return self.responses(place)
+        return self._read(place, self.responses)
+
     def _prepare(self, folder: Path, inputs: Mapping[str, float]) -> None:
         try:
+            folder.mkdir(parents=True, exist_ok=True)
             for name, content in self.files.items():
                 (folder / name).write_bytes(content)
             for name, text in self.templates.items():
@@ -229,12 +236,13 @@ def _number(name: str, given: Any) -> float:
 
 
 def _last_words(folder: Path) -> str:
-    lines = _text(folder / _STDERR).strip() or _text(folder / _STDOUT).strip()
-    return f", after saying {lines.splitlines()[-1].strip()[:200]!r}" if lines else ""
+    text = _text(folder / _STDERR).strip() or _text(folder / _STDOUT).strip()
+    lines = [line.strip() for line in text[-1000:].splitlines() if line.strip()]
+    return f", after saying {' | '.join(lines[-2:])[-200:]!r}" if lines else ""
 
 
 def _no_room(cause: str | None) -> RunError:
     return RunError(
-        f"A run's temporary folder cannot be written: {cause}. Free some space or point TMPDIR "
+        f"A run's folder cannot be written: {cause}. Free some space or point TMPDIR "
         "elsewhere, and repeat this."
     )

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
-import loky  # type: ignore[import-untyped,unused-ignore]
-import psutil  # type: ignore[import-untyped,unused-ignore]
+import loky
+import psutil
 
 Value = TypeVar("Value")
 

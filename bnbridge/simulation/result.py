@@ -60,11 +60,11 @@ class Simulation:
             return ()
         counts = self.failed.iloc[:, -2].value_counts().sort_index()
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
-        share, (low, high) = self._probability(self._unanswered)
+        share, (_, high) = self._probability(self._unanswered)
         return (
-            f"{len(self.failed):,} of {len(self.runs):,} runs gave no result ({kinds}) and are "
-            f"not in the network. Before any evidence they stand for a probability of {share:.1e} "
-            f"({low:.1e} to {high:.1e}); if they are failures, Pf may be higher by that much.",
+            f"{len(self.failed):,} of {len(self.runs):,} runs gave no result ({kinds}), and if "
+            f"they are failures they can add about {share:.1e}, at most {high:.1e}, to a Pf "
+            "without evidence.",
         )
 
     def fit(self, parents: Mapping[str, Sequence[str]] | None = None, **options: Any) -> Network:
@@ -94,14 +94,16 @@ class Simulation:
         failing = self._unanswered
         failing[~failing] = Derived("the limit state", margin).compute(columns, len(finished)) <= 0
         probability, interval = self._probability(failing)
-        counted = f"The {len(self.failed):,} runs that gave no result are counted as failures."
+        counted = [f"Runs without a result count as failures ({len(self.failed):,} of them)."]
+        cautions = tuple(counted if len(self.failed) else ())
         return FailureProbability(
             probability=probability or interval[1],
             interval=interval,
             method="counted runs",
             evaluations=len(self.runs),
             is_upper_bound=not probability,
-            notes=() if self.failed.empty else (counted,),
+            notes=cautions,
+            cautions=cautions,
         )
 
     @property

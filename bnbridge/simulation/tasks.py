@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any, Literal
 
-import cloudpickle  # type: ignore[import-untyped,unused-ignore]
+import cloudpickle
 
 from bnbridge.errors import BnbridgeError, BnbridgeWarning
 from bnbridge.simulation.processes import DiedError, TimeLimitError, process_of_this_thread

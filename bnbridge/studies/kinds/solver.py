@@ -11,6 +11,7 @@ from bnbridge.errors import StudyError, require_known
 from bnbridge.network.margins import Margin
 from bnbridge.network.network import as_function
 from bnbridge.reliability import FailureProbability, failure_probability
+from bnbridge.reliability.refitting import FEWEST_REFITS
 from bnbridge.simulation.command import Command
 from bnbridge.simulation.design import WIDEST, Method, draw_design
 from bnbridge.simulation.models import Model
@@ -67,6 +68,7 @@ class SolverStudy(Study):
     solver: Solver
     failure: str
     basis: str | None = None
+    refits: int = Field(30, ge=0)
     design: Sampling = Sampling()
     derived: dict[str, str] = Field({})
     labels: dict[str, str] = Field({})
@@ -86,10 +88,9 @@ class SolverStudy(Study):
         network = simulation.fit().define(self.derived)
         network = network.replace(labels=self.labels, basis=self.basis)
         context.progress("Finding the failure probability", 0)
-        failure = failure_probability(network, self.failure, rng=self.seed)
+        failure = failure_probability(network, self.failure, refits=self.refits, rng=self.seed)
         counted = simulation.failure_probability(self.failure, derived=self.derived)
-        counted, failed = replace(counted, basis=self.basis, notes=()), simulation.failed
-        counting = ", with those that gave no result as failures" if len(failed) else ""
+        counted, failed = replace(counted, basis=self.basis), simulation.failed
 
         return SolverResult(
             study=self,
@@ -97,10 +98,9 @@ class SolverStudy(Study):
             network=network,
             scenarios=network.scenarios({"no evidence": {}, **self.scenarios}),
             summary=(
-                f"{self.failure}, from the network: {replace(failure, notes=())}.",
+                f"{self.failure}, from the network: {replace(failure, cautions=())}.",
                 *failure.notes,
-                *(note for note in simulation.notes if note not in failure.notes),
-                f"By counting the runs{counting}: {counted}.",
+                f"By counting the runs: {counted}.",
             ),
             results={
                 "failure": failure.to_dict(),
@@ -115,6 +115,8 @@ class SolverStudy(Study):
 
     def _check(self, context: Context) -> None:
         """Every name is checked before the first run, which may take hours."""
+        if 0 < self.refits < FEWEST_REFITS:
+            raise StudyError(f"refits is {self.refits}. Give 0, or {FEWEST_REFITS} or more.")
         names = [*self.inputs, *self.solver.responses]
         for name, formula in self.derived.items():
             as_function(formula, names, name)
