@@ -50,12 +50,13 @@ class Channel:
         discharge = floats(discharge)
         if np.any(discharge < 0):
             raise InputError("A discharge is negative. Use a distribution that starts at zero.")
-        conveyance = discharge * self.roughness / np.sqrt(self.slope)
-        depth = (conveyance / self.base) ** 0.6
-        for _ in range(32):  # each pass leaves at most 0.4 of the error
-            area = conveyance**0.6 * self.perimeter(depth) ** 0.4
-            depth = 2 * area / (self.base + np.sqrt(self.base**2 + 4 * self.side_slope * area))
-        return floats(depth)
+        conveyance = np.maximum(discharge * self.roughness / np.sqrt(self.slope), 1e-30)
+        depth, cubed = (conveyance / self.base) ** 0.6, conveyance**3
+        for _ in range(5):  # Newton's method on the logarithms, in which it is nearly a line
+            area, perimeter = self.area(depth), self.perimeter(depth)
+            slope = 8 - 5 * self.base * depth / area + 2 * self.base / perimeter
+            depth = depth * np.exp(np.log(cubed * (perimeter / area**2) ** 2 / area) / slope)
+        return np.where(discharge == 0, 0.0, depth)
 
 
 @stored("flow-depth")

@@ -21,10 +21,12 @@ def test_rain_to_scour(rain, printed):
     assert_allclose([discharge, depth, RIVER.velocity(depth), scour], printed, rtol=1e-3)
 
 
-def test_the_normal_depth_carries_the_discharge():
+@pytest.mark.parametrize(("base", "side_slope"), [(10, 1.5), (0.1, 20), (1, 0), (900, 0.1)])
+def test_the_normal_depth_carries_the_discharge(base, side_slope):
+    river = Channel(base=base, side_slope=side_slope, roughness=0.035, slope=0.001)
     discharge = np.r_[0, np.geomspace(1e-6, 1e6, 50)]
-    depth = RIVER.normal_depth(discharge)
-    assert_allclose(RIVER.velocity(depth) * RIVER.area(depth), discharge, rtol=1e-11)
+    depth = river.normal_depth(discharge)
+    assert_allclose(river.velocity(depth) * river.area(depth), discharge, rtol=1e-11)
 
 
 def test_scour_is_zero_without_flow_and_follows_neill_past_the_chart():
