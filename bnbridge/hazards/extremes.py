@@ -1,5 +1,6 @@
 """From daily maxima to the maximum of a year or of a service life."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from bnbridge.arrays import Array, floats
-from bnbridge.errors import InputError
+from bnbridge.errors import BnbridgeWarning, InputError
 
 FEWEST_DAYS = 30
 
@@ -27,15 +28,30 @@ class DailyTail:
 
     @classmethod
     def fit(cls, maxima: ArrayLike) -> "DailyTail":
-        """Fit the top third of the days, or fewer of a long record. Lesser days do not bend it."""
+        """Fit the top third of the days with traffic, or fewer of a long record.
+
+        On a straight line the gaps between sorted days, over those of their variates, are alike.
+        Where they are not, as when only some days have a heavy truck, the top half is tried.
+        """
         values = np.sort(floats(maxima))[::-1]
-        if len(values) < FEWEST_DAYS or not np.all(np.isfinite(values)):
-            raise InputError(f"An extrapolation needs {FEWEST_DAYS} or more finite daily maxima.")
-        used = int(min(len(values) / 3, 6 * np.sqrt(len(values))))
+        if (loaded := np.sum(values > 0)) < FEWEST_DAYS or not np.all(np.isfinite(values)):
+            raise InputError(
+                f"An extrapolation needs the maxima of {FEWEST_DAYS} days with traffic, and there "
+                f"are {loaded}. Give more days."
+            )
         variates = reduced_variates(len(values))
-        slopes = np.diff(values[: used + 1]) / np.diff(variates[: used + 1])
-        scale = max(float(slopes.mean()), 1e-9 * abs(values[0]), 1e-12)  # all may be equal
-        return cls(float(values[used]), float(variates[used]), scale, used)
+        slopes = np.maximum(np.diff(values) / np.diff(variates), 1e-8 * values[0])  # ties
+        used = int(min(loaded / 3, 6 * np.sqrt(loaded)))
+        while not _alike(slopes[:used]) and used >= 20:
+            used //= 2
+        if not _alike(slopes[:used]):
+            warnings.warn(
+                "The largest daily maxima do not lie on a Gumbel line, so that their extrapolation "
+                "is rough. Give more days.",
+                BnbridgeWarning,
+                stacklevel=2,
+            )
+        return cls(float(values[used]), float(variates[used]), float(slopes[:used].mean()), used)
 
     def value(self, variate: ArrayLike) -> Array:
         """The daily maximum at each reduced variate."""
@@ -49,6 +65,12 @@ class DailyTail:
         """The lines at the ends of the 95 % interval of `scale`, whose estimate is gamma."""
         low, high = self.scale * self.used / stats.gamma.ppf([0.975, 0.025], self.used)
         return replace(self, scale=float(low)), replace(self, scale=float(high))
+
+
+def _alike(slopes: Array) -> bool:
+    """Whether they may be exponential with one mean, by Kolmogorov's test at 1 %."""
+    drift = np.abs(np.cumsum(slopes - slopes.mean())).max()
+    return bool(drift <= 1.63 * slopes.mean() * np.sqrt(len(slopes)))
 
 
 def reduced_variates(count: int) -> Array:

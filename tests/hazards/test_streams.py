@@ -71,4 +71,17 @@ def test_the_tail_of_gumbel_days_is_unbiased_and_its_interval_honest():
 
 def test_quiet_days_do_not_bend_the_tail():
     days = stats.gumbel_r(1000, 50).rvs(365, random_state=1)
-    assert DailyTail.fit(np.where(days < np.median(days), 0, days)) == DailyTail.fit(days)
+    assert DailyTail.fit(np.where(days < np.median(days), 1, days)) == DailyTail.fit(days)
+
+
+@pytest.mark.parametrize("other_days", [0, 50])
+def test_a_truck_on_one_day_in_ten_is_told_from_the_other_days(other_days):
+    days = np.full(1000, float(other_days))
+    days[:100] = stats.gumbel_r(1000, 50).rvs(100, random_state=1)
+    year = stats.gumbel_r(1000 + 50 * np.log(36.5), 50)
+    assert DailyTail.fit(days).over(365).median() == pytest.approx(year.median(), rel=0.05)
+
+
+def test_too_few_days_with_traffic_are_refused():
+    with pytest.raises(bb.InputError, match="30 days with traffic, and there are 3"):
+        DailyTail.fit([0] * 100 + [5, 6, 7])

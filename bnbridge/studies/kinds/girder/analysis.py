@@ -1,7 +1,7 @@
 """The girder study, from its traffic to its answers."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +10,8 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from bnbridge.arrays import chunks
-from bnbridge.errors import BnbridgeWarning, require_known
-from bnbridge.hazards.extremes import DailyTail
+from bnbridge.errors import BnbridgeWarning, InputError, require_known
+from bnbridge.hazards.extremes import FEWEST_DAYS, DailyTail
 from bnbridge.network import Network
 from bnbridge.network.evidence import Evidence
 from bnbridge.reliability import FailureProbability, Moments, failure_probability
@@ -27,12 +27,15 @@ from bnbridge.studies.kinds.girder.result import (
     headline_numbers,
     summary,
 )
-from bnbridge.studies.kinds.girder.tables import Bridge, Reliability
+from bnbridge.studies.kinds.girder.tables import Bridge, Reliability, TrafficTable
 from bnbridge.studies.study import Context, Study
 
 FAILURE = "utilisation > 1"
 _CONDITIONS = {"bending": "bending > 1", "shear": "shear > 1", EITHER: FAILURE}
 _DAYS_IN_YEAR = 365.25
+_EXTRAPOLATED = (
+    "The error of extrapolating the traffic is in the study's report, and not counted here."
+)
 
 
 class GirderStudy(Study, Bridge):
@@ -61,6 +64,8 @@ class GirderStudy(Study, Bridge):
         comparison = self._comparison()
         progress("Simulating the traffic", 0)
         simulation = model.simulate(instant_rng)
+        if simulation.sample["utilisation"].nunique() == 1:
+            raise InputError("Nothing in this study is random. Give a strength a distribution.")
         basis = model.live.basis
         networks = {basis: model.network(model.live.nodes(simulation.sample), basis)}
         maxima = self._daily_maxima(model, daily_rng, progress)
@@ -86,7 +91,7 @@ class GirderStudy(Study, Bridge):
         result = GirderResult(
             study=self,
             responses=network.sample(self.runs, rng=sample_rng),
-            network=network,
+            network=network if maxima is None else network.replace(notes=[_EXTRAPOLATED]),
             scenarios=scenarios,
             summary=(),
             results={},
@@ -119,14 +124,9 @@ class GirderStudy(Study, Bridge):
     ) -> pd.DataFrame | None:
         if self.trucks and not self.trucks.meetings_per_day:
             return None
-        if self.traffic and not self.traffic.weight_cov:
-            warnings.warn(
-                "No vehicle is ever heavier than those listed or recorded, which understates the "
-                "maxima of a year or a life. Set traffic.weight_cov to let their weights vary.",
-                BnbridgeWarning,
-                stacklevel=2,
-            )
         days, parts = self.reliability.days, []
+        for doubt in _doubts(self.traffic, days) if self.traffic else ():
+            warnings.warn(doubt, BnbridgeWarning, stacklevel=2)
         for some in chunks(days, 20):
             progress("Finding the daily maxima", some.start / days)
             parts.append(model.live.daily_maxima(some.stop - some.start, rng))
@@ -136,6 +136,21 @@ class GirderStudy(Study, Bridge):
         if not self.alternatives:
             return None
         return questions.comparison({AS_GIVEN: self, **self.alternatives}, self.seed)
+
+
+def _doubts(traffic: TrafficTable, days: int) -> Iterator[str]:
+    """The ways in which the simulated days may miss the heaviest loads of a life."""
+    if not traffic.weight_cov:
+        yield (
+            "No vehicle is ever heavier than those listed or recorded, which understates the "
+            "maxima of a year or a life. Set traffic.weight_cov to let their weights vary."
+        )
+    for name, count in traffic.counts.items():
+        if 0 < (seen := count * traffic.lane_share * days) < FEWEST_DAYS:
+            yield (
+                f"{name} passes only about {seen:.2g} times in the {days:,} simulated days, too "
+                "seldom to extrapolate. Raise reliability.days, or check it as a permit truck."
+            )
 
 
 def _merged(entries: Any, changes: Any) -> Any:
@@ -152,11 +167,7 @@ def _period(
     """One bridge, with one resistance, against the largest effects of that many years."""
     margins = {k: tail.over(_DAYS_IN_YEAR * years) for k, tail in zip(LIVE, tails, strict=True)}
     basis = YEAR if years == 1 else f"{years} years"
-    note = (
-        f"The traffic is extrapolated from {len(maxima):,} simulated days. The interval leaves out "
-        "the error of that, which the study's report gives."
-    )
-    return model.network(LiveNodes.correlated(margins, maxima), basis).replace(notes=[note])
+    return model.network(LiveNodes.correlated(margins, maxima), basis)
 
 
 def _crossing(model: GirderModel, seed: int) -> FailureProbability | None:

@@ -165,8 +165,11 @@ class Lane:
 
     @cached_property
     def records(self) -> Trucks | None:
-        options = self.table.model_dump(include={"sheet", "weight_unit", "spacing_unit"})
-        return read_trucks(self.table.records, **options) if self.table.records else None
+        table = self.table
+        if table.records is None:
+            return None
+        weight, spacing = table.weight_unit, table.spacing_unit
+        return read_trucks(table.records, weight_unit=weight, spacing_unit=spacing, **table.reading)
 
     @cached_property
     def traffic(self) -> Traffic:

@@ -9,17 +9,19 @@ from bnbridge.errors import InputError
 from bnbridge.hazards.influence import InfluenceLine
 from bnbridge.hazards.traffic import Trucks
 from bnbridge.hazards.vehicles import impact_factor
-from bnbridge.io.tables import read_table
+from bnbridge.io.tables import factor_to, read_table
 from bnbridge.network.margins import Margin
 from bnbridge.network.table import numeric_columns
 from bnbridge.studies.fields import (
     FilePath,
+    FileTable,
     Length,
     Position,
     Positive,
     RandomStress,
     Stress,
     Table,
+    Unit,
     in_unit,
     random_in_unit,
 )
@@ -49,7 +51,7 @@ def _impact(given: object) -> str | float:
     return float(given)
 
 
-class Line(Table):
+class Line(FileTable):
     positions: tuple[Position, ...] = ()
     ordinates: tuple[float, ...] | None = None
     file: FilePath | None = None
@@ -58,8 +60,9 @@ class Line(Table):
     def line(self) -> InfluenceLine:
         if self.file is None:
             return InfluenceLine(floats(self.positions), floats(self.ordinates or ()))
-        columns = numeric_columns(read_table(self.file))
-        if len(columns) != 2:
+        table = read_table(self.file, **self.reading)
+        columns = numeric_columns(table)
+        if len(columns) != 2 or factor_to("m", table, table.columns[0], None) != 1:
             raise InputError(f"{self.file} needs two columns: positions in m, and ordinates.")
         return InfluenceLine(*columns.values())
 
@@ -224,13 +227,12 @@ class TrucksTable(Table):
     meetings_per_day: int | None = Field(None, ge=1, le=100_000)
 
 
-class TrafficTable(Table):
+class TrafficTable(FileTable):
     counts: dict[str, Count] = Field({})
     records: FilePath | None = None
     records_per_day: Positive | None = None
-    sheet: str | None = None
-    weight_unit: str | None = None
-    spacing_unit: str | None = None
+    weight_unit: Unit | None = None
+    spacing_unit: Unit | None = None
     lane_share: float = Field(0.5, gt=0, le=1)
     speed: Annotated[float, in_unit("km/h"), Field(gt=0, le=200)]
     gap: Annotated[Position, Field(ge=0)] = 4.5
