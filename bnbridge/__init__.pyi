@@ -17,6 +17,9 @@ from .io.csi import read_results as read_results
 from .io.network_file import load as load
 from .io.network_file import save as save
 from .io.peaks import read_peaks as read_peaks
+from .io.pgmpy_export import Discretised as Discretised
+from .io.pgmpy_export import discretise as discretise
+from .io.pgmpy_export import to_linear_gaussian as to_linear_gaussian
 from .io.rain import annual_maxima as annual_maxima
 from .io.rain import read_rain as read_rain
 from .io.rain import wet_days as wet_days
@@ -32,6 +35,9 @@ from .network import maximum as maximum
 from .network import measured as measured
 from .network import minimum as minimum
 from .network import percentile as percentile
+from .network.diagnostics import Diagnostics as Diagnostics
+from .network.diagnostics import check as check
+from .network.diagnostics import sensitivity as sensitivity
 from .network.families import FittedDistribution as FittedDistribution
 from .network.families import compare_fits as compare_fits
 from .network.families import fit_distributions as fit_distributions
@@ -45,6 +51,7 @@ from .reliability import moments as moments
 from .reliability import runs_needed as runs_needed
 from .reliability import safety_factors as safety_factors
 from .reliability import second_moment_index as second_moment_index
+from .report.diagnostics import plot_sensitivity as plot_sensitivity
 from .report.frequency import plot_return_levels as plot_return_levels
 from .report.graph import plot_correlations as plot_correlations
 from .report.graph import plot_network as plot_network
@@ -54,8 +61,16 @@ from .report.plots import plot_exceedance as plot_exceedance
 from .report.plots import plot_expectation as plot_expectation
 from .report.plots import plot_interaction as plot_interaction
 from .report.plots import plot_scenarios as plot_scenarios
+from .report.runs import plot_runs as plot_runs
+from .simulation.command import Command as Command
 from .simulation.design import Design as Design
 from .simulation.design import draw_design as draw_design
+from .simulation.result import FailedRunsWarning as FailedRunsWarning
+from .simulation.result import Simulation as Simulation
+from .simulation.runner import ChangedStudyError as ChangedStudyError
+from .simulation.simulate import simulate as simulate
+from .simulation.store import read_runs as read_runs
+from .simulation.tasks import RunError as RunError
 from .structures import Bar as Bar
 from .structures import CircularSection as CircularSection
 from .structures import ConcreteCurve as ConcreteCurve

@@ -90,4 +90,4 @@ def untruncated_normal(score: Array, low: ArrayLike, high: ArrayLike) -> Array:
     below, above = normal_log_mass(low, score), normal_log_mass(score, high)
     smaller = np.minimum(below, above) - np.maximum(np.logaddexp(below, above), -1e300)
     magnitude = np.maximum(special.ndtri_exp(smaller), -LARGEST_SCORE)
-    return np.where(below < above, magnitude, -magnitude)
+    return floats(np.where(below < above, magnitude, -magnitude))

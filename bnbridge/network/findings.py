@@ -5,9 +5,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from bnbridge.arrays import floats
 from bnbridge.errors import EvidenceError, ImpossibleEvidenceError, require_known
+from bnbridge.network.empirical import normal_scores
 from bnbridge.network.evidence import Finding, Statement, combine, describe
 from bnbridge.network.nodes import RandomNode
 
@@ -75,4 +77,31 @@ def beyond_data(network: "Network", findings: Mapping[str, Finding]) -> tuple[st
                 f"The evidence on {name!r} lies beyond the runs, which go from {least:.6g} to "
                 f"{most:.6g}. The answer is an extrapolation."
             )
-    return tuple(sentences)
+    return tuple(sentences) or _new_combination(network, findings)
+
+
+def _new_combination(network: "Network", findings: Mapping[str, Finding]) -> tuple[str, ...]:
+    """Evidence can lie within every node's range and still far from every run.
+
+    Distances are in normal scores, and far is farther than 99 % of the runs are from their nearest.
+    """
+    columns = {name: network.run_columns[name] for name in findings if name in network.run_columns}
+    columns = {name: values for name, values in columns.items() if np.ptp(values) > 0}
+    if len(columns) < 2:
+        return ()
+    points, box = [], []
+    for name, values in columns.items():
+        finding, (levels, first) = findings[name], np.unique(values, return_index=True)
+        ends = finding.low, finding.high
+        if reading := finding.reading:
+            ends = reading.value - reading.sd, reading.value + reading.sd
+        points.append(normal_scores(values))
+        box.append(np.interp(ends, levels, points[-1][first]))
+    runs, (low, high) = np.column_stack(points), np.transpose(box)
+    distance = np.linalg.norm(runs - np.clip(runs, low, high), axis=1).min()
+    if distance < 1 or distance < np.quantile(KDTree(runs).query(runs[:500], 2)[0][:, 1], 0.99):
+        return ()
+    return (
+        f"No run comes near this evidence on {', '.join(columns)} together. "
+        "The answer is an extrapolation.",
+    )

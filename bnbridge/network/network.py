@@ -10,11 +10,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, Columns, floats
+from bnbridge.arrays import Array, Columns, floats, frozen
 from bnbridge.errors import NetworkError, require_known
 from bnbridge.network.choice import Runs
 from bnbridge.network.coupling import couple
-from bnbridge.network.elicitation import nodes_from_rank_correlations
+from bnbridge.network.elicitation import (
+    attainable_ranges,
+    nodes_from_matrix,
+    nodes_from_rank_correlations,
+)
 from bnbridge.network.evidence import Statement
 from bnbridge.network.formula import Formula
 from bnbridge.network.gaussian import GaussianCore
@@ -70,16 +74,30 @@ class Network(Queries):
         parents: Mapping[str, Sequence[str]] | None = None,
         correlations: Mapping[str, Sequence[float]] | None = None,
         *,
+        conditional: bool = True,
         labels: Mapping[str, str] | None = None,
     ) -> "Network":
         """A Gaussian-copula network, as an expert builds one.
 
         ``correlations[child][k]`` is the rank correlation of the child with its k-th parent, given
-        the parents before that one. A margin is a frozen scipy distribution, a constant, or a
-        dict of probabilities by value.
+        the parents before that one unless `conditional` is False. A margin is a frozen scipy
+        distribution, a constant, or a dict of probabilities by value.
         """
-        nodes = nodes_from_rank_correlations(margins, parents or {}, correlations or {})
+        nodes = nodes_from_rank_correlations(
+            margins, parents or {}, correlations or {}, conditional
+        )
         return cls(nodes, labels=labels)
+
+    @classmethod
+    def from_rank_matrix(
+        cls,
+        margins: Mapping[str, object],
+        matrix: pd.DataFrame,
+        *,
+        labels: Mapping[str, str] | None = None,
+    ) -> "Network":
+        """The Gaussian-copula network with this whole matrix of rank correlations."""
+        return cls(nodes_from_matrix(margins, matrix), labels=labels)
 
     @property
     def network(self) -> "Network":
@@ -143,15 +161,19 @@ class Network(Queries):
         return graph
 
     @cached_property
+    def run_columns(self) -> Columns:
+        """The runs by node, with the derived nodes that follow from them."""
+        columns = {} if self._runs is None else {n: frozen(x) for n, x in self._runs.items()}
+        for name, node in self._nodes.items():
+            if columns and isinstance(node, Derived) and set(node.inputs) <= set(columns):
+                shape = next(iter(columns.values())).shape
+                columns[name] = frozen(np.broadcast_to(node.function(columns), shape))
+        return {name: values for name, values in columns.items() if not np.isnan(values).any()}
+
+    @cached_property
     def ranges(self) -> Mapping[str, tuple[float, float]]:
         """The smallest and largest value of each node in the runs."""
-        if self._runs is None:
-            return {}
-        columns = {name: floats(column) for name, column in self._runs.items()}
-        for name, node in self._nodes.items():
-            if isinstance(node, Derived) and set(node.inputs) <= set(columns):
-                columns[name] = node.compute(columns, len(self._runs))
-        return {name: (float(each.min()), float(each.max())) for name, each in columns.items()}
+        return {name: (float(x.min()), float(x.max())) for name, x in self.run_columns.items()}
 
     def rank_correlation(self) -> pd.DataFrame:
         """The rank correlation of every pair: exact among Gaussian nodes, otherwise sampled."""
@@ -163,6 +185,10 @@ class Network(Queries):
         exact = list(core.index)
         matrix.loc[exact, exact] = rank_from_pearson(core.correlation(exact))
         return matrix.mask(np.eye(len(names), dtype=bool), 1.0)
+
+    def attainable_ranges(self) -> pd.DataFrame:
+        """Each Gaussian arc's rank correlations, and the range open to the unconditional one."""
+        return attainable_ranges(self._nodes)
 
     def predict(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The mean of every other node, given each row of values in turn."""

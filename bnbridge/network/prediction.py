@@ -8,12 +8,22 @@ import pandas as pd
 from scipy import interpolate
 from scipy.stats import qmc
 
-from bnbridge.arrays import LARGEST_SCORE, Array, Columns, chunks, floats, normal_quantile
+from bnbridge.arrays import (
+    LARGEST_SCORE,
+    Array,
+    Columns,
+    chunks,
+    floats,
+    normal_log_mass,
+    normal_log_pdf,
+    normal_quantile,
+    truncated_normal,
+)
 from bnbridge.errors import BeyondDataWarning, InputError, require_known
 from bnbridge.network.findings import resolve
 from bnbridge.network.gaussian import GaussianCore, expected_values
 from bnbridge.network.margins import Margin
-from bnbridge.network.nodes import RandomNode, State
+from bnbridge.network.nodes import Derived, RandomNode, State
 from bnbridge.network.posterior import Posterior
 from bnbridge.network.table import numeric_columns
 
@@ -43,8 +53,15 @@ def predict(network: "Network", rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_upstream(network: "Network", seen: Columns) -> bool:
-    """Whether every parent of a seen node is seen too, so that nothing has to be updated."""
-    return all(parent in seen for name in seen for parent in network.nodes[name].inputs)
+    """Whether every parent of a seen node is known too, so that nothing has to be updated."""
+    nodes = network.nodes
+
+    def known(name: str) -> bool:
+        return name in seen or (
+            isinstance(nodes[name], Derived) and all(map(known, nodes[name].inputs))
+        )
+
+    return all(known(parent) for name in seen for parent in nodes[name].inputs)
 
 
 def draw_forward(network: "Network", seen: Columns, normals: Array) -> dict[str, Array]:
@@ -58,6 +75,11 @@ def draw_forward(network: "Network", seen: Columns, normals: Array) -> dict[str,
         if name in seen:
             state.known[name] = np.repeat(seen[name], draws)
             state.drawn[name] = law.margin.score(state.known[name])
+            if node.has_atoms:  # the rows that share a value still differ in their scores
+                ends = law.innovation_range(state.known[name], state.known[name])
+                within = law.link.score(truncated_normal(innovation, *ends)[0])
+                atom = node.margin.is_atom(state.known[name])
+                state.drawn[name] = np.where(atom, within, state.drawn[name])
         else:
             state.drawn[name] = law.link.score(innovation)
             state.known[name] = law.margin.value(state.drawn[name])
@@ -86,20 +108,42 @@ def _check(network: "Network", seen: Columns, index: pd.Index) -> None:
 
 
 def _gaussian_means(network: "Network", seen: Columns, wanted: list[str]) -> dict[str, Array]:
-    """The means that linear algebra gives. An atom counts at its middle rank, as in UNINET."""
+    """The means that linear algebra gives."""
     core = GaussianCore(network.nodes.values())
     if not all(name in core for name in seen):
         return {}
     margins = {n: node.margin for n, node in network.nodes.items() if isinstance(node, RandomNode)}
     free = [name for name in wanted if name in core]
-    update = core.given(list(seen), np.zeros(len(seen)), free)
-    surprise = update.surprise(np.stack([margins[name].score(seen[name]) for name in seen]))
-    if np.any(np.abs(surprise) >= LARGEST_SCORE):
-        return {}  # row by row, the contradiction is found and named
-    return {
-        name: _expected(margins[name], centres, spread)
-        for name, centres, spread in zip(free, update.gain @ surprise, update.spread, strict=True)
-    }
+    scores, noise = np.stack([_readings(margins[name], seen[name]) for name in seen], axis=1)
+    patterns, groups = np.unique(noise, axis=1, return_inverse=True)
+    means = {name: np.empty(len(groups)) for name in free}
+    for group, pattern in enumerate(patterns.T):
+        rows, update = groups == group, core.given(list(seen), pattern, free)
+        surprise = update.surprise(scores[:, rows])
+        if np.any(np.abs(surprise) >= LARGEST_SCORE):
+            return {}  # row by row, the contradiction is found and named
+        for name, centres, spread in zip(free, update.gain @ surprise, update.spread, strict=True):
+            means[name][rows] = _expected(margins[name], centres, spread)
+    return means
+
+
+def _readings(margin: Margin, values: Array) -> tuple[Array, Array]:
+    """Each value as a reading of its score, with an error variance.
+
+    An atom is an interval of scores. It becomes the reading that leaves the same mean and variance.
+    """
+    scores, noise = margin.score(values), np.zeros(len(values))
+    if margin.has_atoms and np.any(atom := margin.is_atom(values)):
+        low, high = (
+            np.clip(end, -LARGEST_SCORE, LARGEST_SCORE) for end in margin.score_range(values[atom])
+        )
+        at_low, at_high = (
+            np.exp(normal_log_pdf(end) - normal_log_mass(low, high)) for end in (low, high)
+        )
+        mean = at_low - at_high
+        variance = np.clip(1 + low * at_low - high * at_high - mean**2, 0, 1 - 1e-9)
+        scores[atom], noise[atom] = mean / (1 - variance), variance / (1 - variance)
+    return scores, noise
 
 
 def _expected(margin: Margin, centres: Array, spread: float) -> Array:

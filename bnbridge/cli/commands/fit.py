@@ -1,30 +1,43 @@
 """``bnbridge fit``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from bnbridge.cli.printing import progress, say
+from bnbridge.cli.table_options import split_names, with_table_options
 from bnbridge.errors import FileError
 
 
+@with_table_options
 def fit(
     table: Annotated[Path, Argument(help="The runs: a row for each, a column for each variable.")],
     inputs: Annotated[str, Option(help="The columns that are causes, separated by commas.")],
     out: Annotated[Path, Option(help="The network file to write.")],
+    columns: Annotated[str | None, Option(help="The columns to use, if not all.")] = None,
+    dependence: Annotated[str, Option(help="auto, gaussian, vine or trend.")] = "auto",
     margins: Annotated[str, Option(help="auto or empirical.")] = "auto",
     force: Annotated[bool, Option("--force", help="Replace the file at --out.")] = False,
+    **reading: Any,
 ) -> None:
     """Fit a network to a table of runs."""
     import bnbridge as bb
+    from bnbridge.io.names import find_name
 
-    if out.exists() and not force:
-        raise FileError(f"{out} exists already. Choose another name, or add --force.")
+    if out.exists() and (not force or (table.exists() and out.samefile(table))):
+        raise FileError(f"{out} exists already. Choose another name, or add --force for a network.")
     with progress() as report:
         report("Reading the table", 0)
-        runs = bb.read_table(table)
+        wanted = list(dict.fromkeys(split_names(f"{inputs},{columns}"))) if columns else None
+        runs = bb.read_table(table, columns=wanted, **reading)
+        causes = [find_name(name, runs.columns) for name in split_names(inputs)]
         report("Fitting the network", 0)
-        network = bb.fit(runs, inputs=[name.strip() for name in inputs.split(",")], margins=margins)
+        network = bb.fit(runs, inputs=causes, dependence=dependence, margins=margins)
     bb.save(network, out)
+    for name, parents in network.parents.items():
+        say(
+            f"{name}: {network.nodes[name].kind}" + (f" of {', '.join(parents)}" if parents else "")
+        )
     say(f"{network!r}, fitted to {len(runs):,} runs and saved in {out}.")
+    say("To learn how far it can be trusted, give it to `bnbridge check`.")

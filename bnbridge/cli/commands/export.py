@@ -1,0 +1,24 @@
+"""``bnbridge export``."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from bnbridge.cli.printing import say
+from bnbridge.errors import FileError
+
+
+def export(
+    network: Annotated[Path, Argument(help="A network file, or a study's output folder.")],
+    out: Annotated[Path, Argument(help="A .bif file, or an .xdsl file for GeNIe.")],
+    states: Annotated[int, Option(help="The number of states of each node.")] = 5,
+) -> None:
+    """Write a discretised copy of a network, for GeNIe and other tools."""
+    import bnbridge as bb
+
+    if out.exists():
+        raise FileError(f"{out} exists already. Choose another name.")
+    loaded = bb.load(network / "network.json" if network.is_dir() else network)
+    bb.discretise(loaded, states=states).save(out)
+    say(f"Wrote {out}.")

@@ -1,0 +1,185 @@
+"""Networks for pgmpy, and through it for GeNIe and other discrete tools."""
+
+import re
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, Indices, Seed, floats
+from bnbridge.errors import BnbridgeWarning, InputError, require_known
+from bnbridge.io.files import PathLike, write_files
+from bnbridge.network import Network
+from bnbridge.network.empirical import normal_scores
+from bnbridge.network.gaussian import GaussianCore
+from bnbridge.network.graph import dependencies
+
+_MOST_CELLS = 20_000
+
+
+def to_linear_gaussian(network: Network) -> Any:
+    """A pgmpy LinearGaussianBayesianNetwork of the nodes' normal scores.
+
+    It is exact for a Gaussian network. For any other it keeps the scores' correlations, and warns.
+    """
+    from pgmpy.factors.continuous import LinearGaussianCPD  # slow to load
+    from pgmpy.models import LinearGaussianBayesianNetwork
+
+    names, core = list(network.nodes), GaussianCore(network.nodes.values())
+    if others := [name for name in names if name not in core]:
+        message = (
+            f"{', '.join(others)} are not Gaussian nodes, so the export only approximates them."
+        )
+        warnings.warn(message, BnbridgeWarning, stacklevel=2)
+        scores = normal_scores(np.column_stack([network.posterior.columns[n] for n in names]))
+        matrix = pd.DataFrame(np.atleast_2d(np.cov(scores.T)), names, names)
+    else:
+        matrix = pd.DataFrame(core.correlation(names), names, names)
+    graph = dependencies(network.nodes)
+    model = LinearGaussianBayesianNetwork(list(graph.edges))
+    model.add_nodes_from(names)
+    for name in names:
+        parents = list(graph.pred[name])
+        cross = floats(matrix.loc[parents, name])
+        weights = np.linalg.pinv(floats(matrix.loc[parents, parents]), 1e-10) @ cross
+        spread = np.sqrt(max(matrix.loc[name, name] - weights @ cross, 1e-12))
+        model.add_cpds(LinearGaussianCPD(name, [0.0, *weights], spread, parents))
+    return model
+
+
+@dataclass(frozen=True, eq=False)
+class Discretised:
+    """A network whose nodes are cut into states.
+
+    `model` is the pgmpy DiscreteBayesianNetwork. Its variables and states are plain identifiers,
+    which every format keeps: `variables` gives each node's. State k lies above ``edges[k - 1]`` and
+    up to ``edges[k]``, and is named after those two numbers.
+    """
+
+    model: Any
+    variables: dict[str, str]
+    edges: dict[str, Array]
+
+    def state(self, node: str, value: float) -> str:
+        """The name of the state that holds a value of a node."""
+        require_known("node", [node], self.edges)
+        return _state_names(self.edges[node])[int(np.searchsorted(self.edges[node], value))]
+
+    def save(self, path: PathLike) -> None:
+        """Write a ``.bif`` file, or an ``.xdsl`` file for GeNIe."""
+        from pgmpy.readwrite import BIFWriter, XDSLWriter  # slow to load
+
+        suffix = Path(path).suffix.lower()
+        require_known("format", [suffix], [".bif", ".xdsl"])
+        if suffix == ".bif":
+            text = str(BIFWriter(self.model))
+        else:
+            text = ElementTree.tostring(
+                XDSLWriter(self.model).root, "unicode", xml_declaration=True
+            )
+        write_files({Path(path): text})
+
+
+def discretise(
+    network: Network,
+    *,
+    states: int = 5,
+    edges: dict[str, Iterable[float]] | None = None,
+    size: int = 400_000,
+    rng: Seed = 0,
+) -> Discretised:
+    """Cut each node into equally likely `states`, or at its `edges`, and count `size` draws.
+
+    Where a node's table would pass 20,000 cells its least telling parents are dropped, with a
+    warning. States cannot show what happens within one, so rare events need an edge of their own.
+    """
+    from pgmpy.factors.discrete import TabularCPD  # slow to load
+    from pgmpy.models import DiscreteBayesianNetwork
+
+    if not 2 <= states <= 100:
+        raise InputError(f"A node needs 2 to 100 states, not {states}.")
+    require_known("node", edges or {}, network.nodes)
+    sample, graph = network.sample(size, rng=rng), dependencies(network.nodes)
+    cuts = {name: _even_edges(floats(sample[name]), states) for name in sample}
+    cuts |= {name: np.unique(floats(list(given))) for name, given in (edges or {}).items()}
+    codes = {name: np.searchsorted(cuts[name], sample[name]) for name in sample}
+    counts = {name: len(cuts[name]) + 1 for name in sample}
+    variables, model = _identifiers(sample.columns), DiscreteBayesianNetwork()
+    model.add_nodes_from(variables.values())
+    for name in sample:
+        parents = _affordable(name, list(graph.pred[name]), codes, counts)
+        table = _counted([name, *parents], codes, counts).reshape(counts[name], -1)
+        table += 1e-3 * table.sum(axis=1, keepdims=True) / size  # for parents that never met
+        model.add_edges_from((variables[parent], variables[name]) for parent in parents)
+        model.add_cpds(
+            TabularCPD(
+                variables[name],
+                counts[name],
+                table / table.sum(axis=0),
+                [variables[parent] for parent in parents] or None,
+                [counts[parent] for parent in parents] or None,
+                {variables[each]: _state_names(cuts[each]) for each in (name, *parents)},
+            )
+        )
+    return Discretised(model, variables, cuts)
+
+
+def _even_edges(values: Array, states: int) -> Array:
+    if len(levels := np.unique(values)) > states:
+        levels = np.unique(np.quantile(values, np.arange(1, states + 1) / states, method="lower"))
+    return floats(levels[:-1] if len(levels) > 1 else levels)
+
+
+def _counted(names: list[str], codes: dict[str, Indices], counts: dict[str, int]) -> Array:
+    shape = [counts[name] for name in names]
+    cells = np.ravel_multi_index([codes[name] for name in names], shape)
+    return floats(np.bincount(cells, minlength=int(np.prod(shape))).reshape(shape))
+
+
+def _affordable(
+    name: str, parents: list[str], codes: dict[str, Indices], counts: dict[str, int]
+) -> list[str]:
+    """As many parents as fit in a table, taken in the order of what each tells."""
+
+    def cells(some: list[str]) -> float:
+        return float(np.prod(floats([counts[each] for each in (name, *some)])))
+
+    def likelihood(some: list[str]) -> float:
+        table = _counted([name, *some], codes, counts)
+        return float(np.sum(table * np.log((table + 1e-9) / (table.sum(axis=0) + 1e-9))))
+
+    if cells(parents) <= _MOST_CELLS:
+        return parents
+    kept: list[str] = []
+    while room := [
+        [*kept, p] for p in parents if p not in kept and cells([*kept, p]) <= _MOST_CELLS
+    ]:
+        kept = max(room, key=likelihood)
+    dropped = ", ".join(parent for parent in parents if parent not in kept)
+    message = f"The table of {name} would be too large, so it leaves out {dropped}."
+    warnings.warn(message, BnbridgeWarning, stacklevel=3)
+    return kept
+
+
+def _identifiers(names: Iterable[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")
+        plain = plain if plain[:1].isalpha() else f"node_{plain}"
+        while plain.lower() in (each.lower() for each in found.values()):
+            plain += "_"
+        found[name] = plain
+    return found
+
+
+def _state_names(edges: Array) -> list[str]:
+    """Such as ``s1_2p5_to_3``, for the second state, from 2.5 to 3; ``m`` is a minus sign."""
+    ends = [f"{edge:.4g}".translate(str.maketrans(".-", "pm", "+")) for edge in edges]
+    spans = [f"to_{ends[0]}", *map("_to_".join, pairwise(ends)), f"above_{ends[-1]}"]
+    return [f"s{k}_{span}" for k, span in enumerate(spans)]

@@ -1,0 +1,118 @@
+"""Each node's predictions against runs that it was not fitted to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.stats import qmc
+
+from bnbridge.arrays import Array, Columns, chunks, floats, normal_quantile
+from bnbridge.errors import InputError
+from bnbridge.network.links import fold
+from bnbridge.network.network import Network
+from bnbridge.network.nodes import ChildNode, Derived, Node, RandomNode, Root, State
+from bnbridge.network.prediction import draw_forward, is_upstream
+from bnbridge.network.selection import Candidates
+
+COLUMNS = ["kind", "verdict", "reason", "cover 50", "cover 90", "cover 99", "CRPS", "skill"]
+_DRAWS = 512
+_DOUBTFUL, _POOR = 0.15, 0.3
+"""A pattern's size, as the root mean square of the error in the node's own normal scores."""
+
+
+def calibration(network: Network, runs: Columns, given: Sequence[str] | None) -> pd.DataFrame:
+    """A row of `COLUMNS` for each node, predicted from its parents or from the nodes `given`."""
+    state, rng = State.of(network.nodes, runs), np.random.default_rng(0)
+    forward = {} if given is None else _forward(network, {name: runs[name] for name in given})
+    rows: dict[str, tuple[object, ...]] = {}
+    for name, node in network.nodes.items():
+        if name not in runs or name in (given or ()):
+            continue
+        if isinstance(node, Root) and node.reference is not None:
+            rows[name] = (node.kind, "given", "its distribution was set, not fitted")
+        elif isinstance(node, Derived) and given is None:
+            rows[name] = (node.kind, *_judge_function(node.compute(state, state.size), runs[name]))
+        else:
+            draws = np.sort(forward[name]) if forward else _quantiles(node, state)
+            causes = {each: state[each] for each in (node.causes if given is None else given)}
+            rows[name] = (node.kind, *_judge(draws, runs[name], causes, rng))
+    table = {name: dict(zip(COLUMNS, row, strict=False)) for name, row in rows.items()}
+    return pd.DataFrame.from_dict(table, "index").reindex(columns=COLUMNS).rename_axis("node")
+
+
+def crps(draws: Array, observed: Array) -> Array:
+    """The continuous ranked probability score of each row of sorted, equally likely `draws`."""
+    levels = (np.arange(draws.shape[-1]) + 0.5) / draws.shape[-1]
+    miss = observed[:, None] - draws
+    return floats(2 * np.mean(miss * (levels - (miss < 0)), axis=1))
+
+
+def _forward(network: Network, seen: Columns) -> dict[str, Array]:
+    if not seen or not is_upstream(network, seen):
+        raise InputError("`given` must name inputs, with every parent of each of them.")
+    normals = normal_quantile(qmc.Sobol(len(network.nodes), rng=0).random(_DRAWS) + 2.0**-31)
+    parts = [
+        draw_forward(network, {name: values[rows] for name, values in seen.items()}, normals)
+        for rows in chunks(len(next(iter(seen.values()))), 128)
+    ]
+    return {name: np.vstack([part[name] for part in parts]) for name in network.nodes}
+
+
+def _quantiles(node: Node, state: State) -> Array:
+    assert isinstance(node, RandomNode)
+    law = node.given_parents(state) if isinstance(node, ChildNode) else node.given(state)
+    scores = normal_quantile((np.arange(_DRAWS // 2) + 0.5) / (_DRAWS // 2))
+    return np.stack([np.broadcast_to(law.value(floats([z])), state.size) for z in scores], axis=1)
+
+
+def _judge_function(computed: Array, observed: Array) -> tuple[str, str]:
+    finite = np.isfinite(computed)
+    miss = np.sqrt(np.mean((computed - observed)[finite] ** 2)) if finite.any() else 0.0
+    share = miss / (np.std(observed) or abs(observed[0]) or 1)
+    if share < 0.01:
+        return "good", "an exact function"
+    return "doubtful" if share < 0.1 else "poor", f"its function misses by {share:.2g} sd"
+
+
+def _judge(
+    draws: Array, observed: Array, causes: Columns, rng: np.random.Generator
+) -> tuple[object, ...]:
+    below, upto = (
+        np.sum(side(draws, observed[:, None]), axis=1) for side in (np.less, np.less_equal)
+    )
+    ranks = (below + rng.random(len(observed)) * (upto - below + 1)) / (draws.shape[1] + 1)
+    cover = {level: float(np.mean(np.abs(ranks - 0.5) < level / 2)) for level in (0.5, 0.9, 0.99)}
+    faults = [*_coverage_faults(cover, len(observed)), *_patterns(normal_quantile(ranks), causes)]
+    size, reason = max(faults, default=(0, ""))
+    verdict = "good" if size < _DOUBTFUL else "doubtful" if size < _POOR else "poor"
+    score = float(crps(draws, observed).mean())
+    ignorant = float(crps(np.quantile(observed, (np.arange(256) + 0.5) / 256), observed).mean())
+    skill = 1 - score / ignorant if ignorant and causes else np.nan
+    return verdict, "" if verdict == "good" else reason, *cover.values(), score, skill
+
+
+def _coverage_faults(cover: dict[float, float], count: int) -> list[tuple[float, str]]:
+    """The intervals that are wrong beyond chance, each with the error in its width."""
+    faults = []
+    for level, share in cover.items():
+        if abs(share - level) > 3.3 * np.sqrt(level * (1 - level) / count) + 1 / count:
+            widths = normal_quantile((1 + np.clip([share, level], 0.01, 1 - 0.5 / count)) / 2)
+            error = float(abs(np.log(widths[0] / widths[1])))
+            faults.append((1.5 * error, f"its {level:.0%} intervals hold {share:.0%} of the runs"))
+    return faults
+
+
+def _patterns(scores: Array, causes: Columns) -> list[tuple[float, str]]:
+    """Intervals can be right on average and wrong everywhere; the errors then follow the causes."""
+    candidates, faults = Candidates.over(causes, len(scores), degree=4), []
+    for what, target in (("level", scores), ("spread", fold(scores))):
+        surface = candidates.surface(*candidates.regress(target, np.ones(len(scores))))
+        fitted = candidates.predict(surface)
+        if len(scores) * np.var(fitted) > (12 + 3 * len(surface.terms)) * np.var(target):
+            faults.append(
+                (
+                    float(np.std(fitted)),
+                    f"it misses how its {what} follows {', '.join(surface.inputs)}",
+                )
+            )
+    return faults

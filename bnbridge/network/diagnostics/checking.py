@@ -1,0 +1,103 @@
+"""Checking a network against runs, ending in a verdict for each node."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from bnbridge.arrays import Mask
+from bnbridge.errors import InputError, require_known
+from bnbridge.network.choice import Runs
+from bnbridge.network.diagnostics.calibration import calibration
+from bnbridge.network.diagnostics.copula_tests import matrix_tests, pair_tests
+from bnbridge.network.fitting import MOST_KEPT
+from bnbridge.network.network import Network
+from bnbridge.network.nodes import RandomNode
+from bnbridge.network.table import numeric_columns
+
+_FEWEST = 40
+_MOST_JUDGED = 4000
+_MOST_COMPARED = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """What `check` found. See docs/diagnostics.md for how to read each table."""
+
+    network: Network
+    runs: Runs
+    nodes: pd.DataFrame
+    """For each node: its verdict and why, its intervals' coverage, its CRPS and its skill."""
+    held_out: str
+    """Which runs judged it."""
+
+    @cached_property
+    def matrices(self) -> pd.DataFrame:
+        """UNINET's determinant test, and d-calibration."""
+        return matrix_tests(self.network, self.runs.at_most(_MOST_COMPARED).columns)
+
+    @cached_property
+    def pairs(self) -> pd.DataFrame:
+        """Semi-correlations and Cramér-von Mises distances, for each arc into a random node."""
+        columns = self.runs.at_most(_MOST_COMPARED).columns
+        random = [node for node in self.network.nodes.values() if isinstance(node, RandomNode)]
+        arcs = [(parent, node.name) for node in random for parent in node.causes]
+        return pair_tests([arc for arc in arcs if set(arc) <= set(columns)], columns)
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion, in a sentence or a few."""
+        faulty = self.nodes[self.nodes["verdict"].isin(["poor", "doubtful"])]
+        if faulty.empty:
+            return f"No node was found at fault on {self.held_out}."
+        faults = (f"{name} is {row.verdict}: {row.reason}." for name, row in faulty.iterrows())
+        return f"On {self.held_out}: {' '.join(faults)}"
+
+    def __str__(self) -> str:
+        return self.verdict
+
+
+def check(
+    network: Network, runs: pd.DataFrame | None = None, *, given: Sequence[str] | None = None
+) -> Diagnostics:
+    """Judge `network` on runs that it has not seen.
+
+    If `runs` are absent, or are mostly its own, it is fitted again to three quarters of them and
+    judged on the rest. Each node is predicted from its parents, or from the inputs `given`.
+    """
+    own = network.runs
+    table = own if runs is None else runs
+    if table is None:
+        raise InputError(
+            "This network was built by hand. Give it a table of runs to check against."
+        )
+    random = [name for name, node in network.nodes.items() if isinstance(node, RandomNode)]
+    require_known("column", [*random, *(given or ())], table.columns)
+    every = Runs.of(numeric_columns(table[[name for name in network.nodes if name in table]]))
+    new = _unseen(every, own, random)
+    if own is None or new.mean() > 0.99 or (new.mean() >= 0.5 and len(own) < 0.9 * MOST_KEPT):
+        judged, fitted, how = every[new], network, "new runs"
+    else:
+        judged, rest = every[every.groups < 0.25], every[every.groups >= 0.25]
+        fitted, how = network, "runs held out from a refit"
+        if len(judged) >= _FEWEST:
+            fitted = network.refit(pd.DataFrame(rest.columns))
+    if len(judged) < _FEWEST:
+        raise InputError(f"A check needs {_FEWEST} new runs, or {4 * _FEWEST} that were fitted.")
+    judged = judged.at_most(_MOST_JUDGED)
+    nodes = calibration(fitted, judged.columns, given)
+    return Diagnostics(network, every, nodes, f"{len(judged):,} {how}")
+
+
+def _unseen(runs: Runs, own: pd.DataFrame | None, names: list[str]) -> Mask:
+    """Which runs the network was not fitted to, allowing for rounding in a file."""
+    shared = [] if own is None else [name for name in names if name in own and own[name].std() > 0]
+    if own is None or not shared:
+        return np.ones(len(runs), bool)
+    spread = own[shared].std().to_numpy()
+    points = np.column_stack([runs.columns[name] for name in shared]) / spread
+    distance = KDTree(own[shared].to_numpy() / spread).query(points, distance_upper_bound=1e-5)[0]
+    return np.asarray(np.isinf(distance))

@@ -1,0 +1,65 @@
+"""Which inputs drive a response."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.stats import qmc
+
+from bnbridge.arrays import Array, normal_quantile
+from bnbridge.errors import InputError
+from bnbridge.network.queries import Queries
+
+OWN_SCATTER = "(own scatter)"
+_SIZE = 2**12
+_BINS = 64
+
+
+def sensitivity(network: Queries, node: str) -> pd.DataFrame:
+    """The shares of a node's variance that each of its causes accounts for, the largest first.
+
+    "correlation ratio" is Var E[node | cause] / Var node. The Sobol indices, "first order" and
+    "total" (with interactions), belong to what a cause adds beyond its own parents, so a derived
+    cause has none. "error" is their sampling error. What no input explains is "(own scatter)".
+    """
+    space, parents = network.space([node]), network.network.parents
+    if space.weighted:
+        raise InputError(
+            "Sobol indices need independent inputs, and this evidence ties them together. Use "
+            "`intervene`, or evidence on the inputs alone."
+        )
+    graph = nx.DiGraph((parent, name) for name in parents for parent in parents[name])
+    causes = [name for name in parents if node in graph and name in nx.ancestors(graph, node)]
+    groups = {name: [k] for k, name in enumerate(space.names) if name in causes}
+    if own := [k for k, name in enumerate(space.names) if name not in causes]:
+        groups[OWN_SCATTER] = own
+
+    uniform = qmc.Sobol(2 * max(space.dimension, 1), rng=0).random(_SIZE) + 2.0**-31
+    first, second = np.hsplit(normal_quantile(uniform), 2)
+    both = space.evaluate(np.vstack([first, second])).values
+    if not 0 < (variance := np.var(both[node])) < np.inf:
+        raise InputError(
+            f"{node!r} is constant or can be infinite, so it has no variance to share."
+        )
+    a, b = np.split(both[node] - both[node].mean(), 2)
+    rows = {name: {"correlation ratio": _ratio(both[name], both[node])} for name in causes}
+    for name, columns in groups.items():
+        mixed = first.copy()
+        mixed[:, columns] = second[:, columns]
+        c = space.evaluate(mixed).values[node] - both[node].mean()
+        terms = np.stack([b * (c - a), (a - c) ** 2 / 2]) / variance  # Saltelli (2010), Jansen
+        main, total = np.clip(terms.mean(axis=1), 0, 1)
+        error = terms.reshape(2, 8, -1).mean(axis=2).std(axis=1, ddof=1).max() / np.sqrt(8)
+        rows[name] = rows.get(name, {}) | {"first order": main, "total": total, "error": error}
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis(node)
+    table = table.reindex(columns=["correlation ratio", "first order", "total", "error"])
+    return table.sort_values(["total", "correlation ratio"], ascending=False)
+
+
+def _ratio(cause: Array, response: Array) -> float:
+    """From the variance left within equally filled bins of the cause."""
+    edges = np.unique(np.quantile(cause, np.linspace(0, 1, _BINS + 1)[1:-1], method="lower"))
+    bins = np.searchsorted(edges, cause)
+    counts = np.bincount(bins)
+    within = response - (np.bincount(bins, response) / np.maximum(counts, 1))[bins]
+    left = within @ within / (len(response) - np.count_nonzero(counts))
+    return max(0.0, float(1 - left / np.var(response, ddof=1)))

@@ -1,0 +1,64 @@
+"""A network's verdicts and sensitivities, as plots and as a section of a report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bnbridge.errors import InputError
+from bnbridge.network import Network
+from bnbridge.network.diagnostics import Diagnostics, sensitivity
+from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.report.style import BLUE, SKY, axes, plain
+
+
+def plot_sensitivity(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """The Sobol indices of `sensitivity`, the ten largest."""
+    ax, shown = axes(ax), table.dropna(subset="total").head(10)
+    places = np.arange(len(shown))
+    ax.barh(places, shown["total"], 0.7, color=SKY, label="with interactions")
+    ax.barh(places, shown["first order"], 0.35, color=BLUE, label="alone")
+    ax.set_yticks(places, [plain(name) for name in shown.index])
+    ax.set(xlabel=plain(f"share of the variance of {table.index.name}"), xlim=(0, 1))
+    ax.set_ylim(max(len(shown), 3) - 0.5, -0.5)
+    ax.grid(False, axis="y")
+    return ax
+
+
+def diagnostics_section(checked: Diagnostics) -> Section:
+    """The verdict on each node, with the classical tests folded beneath it."""
+    caption = (
+        "Each node predicted from its parents. A cover should be near its level; CRPS is the mean "
+        "error in the node's unit, and skill the share of it that knowing the parents removes."
+    )
+    return Section(
+        "Can the network be trusted?",
+        [
+            checked.verdict,
+            Grid(checked.nodes, caption),
+            Grid(
+                checked.matrices, "Determinants and d-calibration of the rank matrix", folded=True
+            ),
+            Grid(checked.pairs, "Semi-correlations and Cramér-von Mises distances", folded=True),
+        ],
+    )
+
+
+def sensitivity_section(network: Network, nodes: Sequence[str]) -> Section:
+    """What drives each of a few `nodes`."""
+    tables, left_out = [], []
+    for node in nodes:
+        try:
+            tables.append(sensitivity(network, node))
+        except InputError as error:
+            left_out.append(str(error))
+    if not tables:
+        return Section("What drives the responses", left_out)
+    figure, axs = panels(len(tables), height=2.8)
+    for table, ax in zip(tables, axs, strict=True):
+        plot_sensitivity(table, ax=ax)
+    figure.legend(*axs[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    caption = "Sobol indices. Own scatter is what the network's inputs leave unexplained."
+    folded = [Grid(table, f"The indices of {table.index.name}", folded=True) for table in tables]
+    return Section("What drives the responses", [Picture(figure, caption), *folded, *left_out])

@@ -1,0 +1,105 @@
+import numpy as np
+import pandas as pd
+import pytest
+import pyvinecopulib as pv
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import bnbridge as bb
+from bnbridge.network.diagnostics.calibration import crps
+from bnbridge.network.diagnostics.copula_tests import COPULAS, d_calibration
+
+
+def bowl(size, seed):
+    x, e, f = np.random.default_rng(seed).standard_normal((3, size))
+    return pd.DataFrame({"x": x, "line": x + e, "bowl": x**2 + 0.3 * f})
+
+
+PARENTS = {"line": ["x"], "bowl": ["x"]}
+
+
+def test_the_verdict_tells_a_wrong_node_from_a_right_one():
+    runs = bowl(2000, 1)
+    classical = bb.check(bb.fit(runs, PARENTS, dependence="gaussian"), runs)
+    assert classical.nodes["verdict"].to_dict() == {"x": "good", "line": "good", "bowl": "poor"}
+    assert (
+        "held out from a refit: bowl is poor: it misses how its level follows x"
+        in classical.verdict
+    )
+    auto = bb.check(bb.fit(runs, PARENTS), bowl(1000, 2))
+    assert auto.verdict == "No node was found at fault on 1,000 new runs."
+    assert auto.nodes.loc["bowl", "CRPS"] == pytest.approx(0.3 / np.sqrt(np.pi), rel=0.1)
+
+
+def test_runs_from_a_noisier_model_are_noticed():
+    noisier = bowl(1000, 2).eval("line = x + 1.6 * (line - x)")
+    checked = bb.check(bb.fit(bowl(2000, 1), PARENTS), noisier)
+    assert checked.nodes.loc["line", "verdict"] == "poor"
+    assert checked.nodes.loc["line", "cover 90"] == pytest.approx(0.70, abs=0.05)
+
+
+def test_matrix_tests_pass_the_right_graph_and_fail_a_missing_arc():
+    runs = bowl(1000, 3).assign(
+        bowl=lambda t: t["line"] + np.random.default_rng(1).normal(size=1000)
+    )
+    right = bb.check(bb.fit(runs, {"line": ["x"], "bowl": ["line"]}, dependence="gaussian"))
+    wrong = bb.check(bb.fit(runs, PARENTS, dependence="gaussian"))
+    assert right.matrices["passed"].all()
+    assert wrong.matrices["passed"].tolist() == [True, True, False, False]
+
+
+def test_d_calibration_gives_pybanshees_value():
+    assert 1 - d_calibration(np.eye(2), np.array([[1, 0.6], [0.6, 1]])) == pytest.approx(
+        0.249771, abs=1e-6
+    )
+
+
+def test_crps_of_a_normal():
+    draws, z = stats.norm.ppf((np.arange(4000) + 0.5) / 4000), np.array([0, 1.7])
+    exact = z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - 1 / np.sqrt(np.pi)
+    assert_allclose(crps(draws, z), exact, rtol=1e-3)
+
+
+@pytest.mark.parametrize("family", COPULAS)
+def test_each_copula_is_pyvinecopulibs_and_is_recognised(family):
+    kind = getattr(pv.families, family.lower())
+    copula = pv.Bicop.from_family(kind, 0, pv.Bicop.from_family(kind).tau_to_parameters(0.5))
+    sample = copula.sample(1000, seeds=[1])
+    assert_allclose(COPULAS[family](*sample.T, 0.5), copula.cdf(sample), atol=1e-5)
+    runs = pd.DataFrame(sample, columns=["u", "v"])
+    pair = bb.check(bb.fit(runs, {"v": ["u"]}, dependence="gaussian")).pairs.iloc[0]
+    assert pair["closest"] == family
+    lean = {"Clayton": -1, "Gumbel": 1}.get(family, 0)
+    assert round(np.clip((pair["semi high"] - pair["semi low"]) / 0.3, -1, 1)) == lean
+
+
+def test_sobol_indices_of_ishigamis_function():
+    network = bb.Network.from_rank_correlations(
+        dict.fromkeys("abc", stats.uniform(-np.pi, 2 * np.pi))
+    )
+    table = bb.sensitivity(network.define(y="sin(a) + 7 * sin(b)^2 + 0.1 * c^4 * sin(a)"), "y")
+    assert_allclose(table.loc[list("abc"), "first order"], [0.3139, 0.4424, 0], atol=0.02)
+    assert_allclose(table.loc[list("abc"), "correlation ratio"], [0.3139, 0.4424, 0], atol=0.02)
+    assert_allclose(table.loc[list("abc"), "total"], [0.5576, 0.4424, 0.2437], atol=0.02)
+    assert [tick.get_text() for tick in bb.plot_sensitivity(table).get_yticklabels()] == list("abc")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bridge_column_is_predicted_better_than_by_the_classical_network(public, seed):
+    runs = bb.read_table(public / "npbn/Concrete_vehicle_bridge_column.csv")
+    inputs = ["ApL1", "ApL2", "PGA", "fc", "Ec", "fy", "fu", "WA1", "WA2"]
+    groups = runs.groupby(["fc", "fy"]).ngroup()  # repeated runs stay on one side
+    held = np.random.default_rng(seed).random(groups.max() + 1)[groups] < 0.3
+    responses = [name for name in runs if name not in inputs]
+    saturated = {name: [*inputs, *responses[:k]] for k, name in enumerate(responses)}
+    classical = bb.fit(runs[~held], saturated, dependence="gaussian", margins="empirical")
+    ours, theirs = (
+        bb.check(network, runs[held], given=inputs).nodes.loc[responses]
+        for network in (bb.fit(runs[~held], inputs=inputs), classical)
+    )
+    ratio = ours["CRPS"] / theirs["CRPS"]
+    print(ours.assign(ratio=ratio, classical=theirs["cover 90"]).to_string())
+    assert ratio.mean() < 1
+    assert ratio.max() < 1.05
+    assert ours["cover 90"].between(0.86, 0.94).all()
