@@ -151,6 +151,7 @@ class Family:
         """Each half of the runs judges what was fitted to the other. A tie is within chance."""
         halves = runs[runs.groups < 0.5], runs[runs.groups >= 0.5]
         margins = [renewed(margin, half.columns[self.name]) for half in halves]
+        copulas = self.gaussian, self.vine
         losses: dict[Fitter, Array] = {}
         for fitter in fitters:
             nodes = [fitter(*each) for each in zip(halves, margins, strict=True)]
@@ -158,12 +159,15 @@ class Family:
                 continue
             parts = (self._loss(node, half) for node, half in zip(nodes, halves[::-1], strict=True))
             losses[fitter] = np.nan_to_num(np.concatenate(list(parts)), nan=np.inf).clip(max=1e100)
-        best = min(losses.values(), key=np.mean)
+        winner = min(losses, key=lambda fitter: losses[fitter].mean())
+        best = losses[winner]
         for fitter, loss in losses.items():
             # Losses are compared in ratio too, so that one wild run cannot hide a plain difference.
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
             clear = any(x.mean() > 2.5 * x.std() / np.sqrt(len(x)) for x in (excess, ratio))
-            if not clear or excess.mean() < 0.003 * best.mean():
+            # A copula pays for the noise in its margins, which a trend's smaller gain only reflects.
+            slight = 0.003 + 30 / len(runs) * (fitter in copulas and winner not in copulas)
+            if not clear or excess.mean() < slight * best.mean():
                 return fitter
         return fitters[0]
 

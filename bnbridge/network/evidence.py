@@ -59,10 +59,10 @@ class Measurement:
 
     def __post_init__(self) -> None:
         _number(self.value)
-        if _number(self.sd) <= 0:
+        if not 1e-100 < _number(self.sd) < 1e100 or self.sd < 1e-12 * abs(self.value):
             raise EvidenceError(
-                f"A measurement's sd must be positive, not {self.sd}. For an exact value give "
-                "the number alone."
+                f"A measurement's sd cannot be {self.sd}. Give the instrument's error, or for an "
+                "exact value the number alone."
             )
 
     def __str__(self) -> str:
@@ -162,8 +162,14 @@ def statements(name: str, given: object) -> tuple[Statement, ...]:
 
 def describe(evidence: Mapping[str, Sequence[Statement]]) -> list[str]:
     """The lines that `parse_evidence` reads back as `evidence`."""
+
+    def written(name: str) -> str:
+        unclear = re.search(r"[<>=≤≥\s`]$|^[\s`]", name)
+        return f"`{name.replace('`', '``')}`" if unclear else name
+
     return [
-        f"{name}{each}" if isinstance(each, Interval | Measurement) else f"{name}={_text(each)}"
+        written(name)
+        + (str(each) if isinstance(each, Interval | Measurement) else f"={_text(each)}")
         for name, said in evidence.items()
         for each in said
     ]

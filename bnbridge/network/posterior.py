@@ -88,7 +88,7 @@ class Posterior:
     def _average(self, values: Array) -> float:
         if np.all(values == values[0]):
             return float(values[0])
-        return float(np.sum(self.particles.weights * values))
+        return float(np.sum(np.maximum(self.particles.weights, 1e-300) * values))  # 0 × ∞
 
     def _sorted(self, name: str) -> tuple[Array, Array]:
         order = np.argsort(self.columns[name])
@@ -96,7 +96,11 @@ class Posterior:
 
     def _known(self, name: str) -> float | None:
         finding = self.space.findings.get(name)
-        return finding.low if finding and finding.is_point else None
+        if finding and finding.is_point:
+            return finding.low
+        node = self.space.nodes[name]
+        least, most = node.support if isinstance(node, RandomNode) else (-np.inf, np.inf)
+        return least if least == most else None
 
     def _closed_form(self, name: str) -> tuple[Margin, float, float] | None:
         node, score = self.space.nodes[name], self.space.normal_score(name)

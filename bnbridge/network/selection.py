@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
 import numpy as np
 
@@ -28,10 +28,14 @@ class Candidates:
         """Splines in each column and their products, with orders that add up to `degree`."""
         axes = tuple(Axis.over(name, x) for name, x in columns.items() if np.ptp(x) > 0)
         most = max(min(_MOST_CANDIDATES, size // 3), 1 + min(len(axes), size // 3))
-        terms = (
-            (0,) * len(axes),
-            *(t for t, _ in zip(_terms(axes, degree), range(most - 1), strict=False)),
-        )
+        chosen = dict.fromkeys([(0,) * len(axes), *islice(_terms(axes, degree), most - 1)])
+        for k, axis in enumerate(axes):  # levels, such as earthquake records, need not be smooth
+            if 6 < len(axis.knots) == len(np.unique(columns[axis.name])) < size / 20:
+                orders = range(1, axis.orders + 1)
+                chosen |= dict.fromkeys(
+                    tuple(n * (at == k) for at in range(len(axes))) for n in orders
+                )
+        terms = tuple(chosen)
         rows = products(axes, terms, columns) if axes else [np.ones(1)]
         return cls(axes, terms, np.stack([np.broadcast_to(row, size) for row in rows]), columns)
 

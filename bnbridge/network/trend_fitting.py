@@ -109,6 +109,7 @@ def _walls(values: Array, low: float, high: float, logarithmic: bool) -> Walls:
 def _fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
     """Weighted least squares for the location and a gamma model for the scale, in turn."""
     target, size = walls.release(values), len(values)
+    parents = _telling(target, parents)
     shapes = Candidates.over(parents, size, degree=13)
     gentle = Candidates.over(parents, size, degree=3)
     spread = np.ones(size)
@@ -141,6 +142,24 @@ def _fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
     else:
         residual = empirical_margin(standard, tails=True, atoms=False)
     return Piece(shapes.surface(chosen, coefficients), scale, residual, walls)
+
+
+def _telling(target: Array, parents: Columns) -> Columns:
+    """Of many parents, those that show in a first rough fit, so that they get a close look."""
+    if len(parents) <= 4:
+        return parents
+    rough, weights = Candidates.over(parents, len(target), degree=2), np.ones(len(target))
+    location = rough.surface(*rough.regress(target, weights))
+    sizes = np.abs(target - rough.predict(location))
+    names = {*location.inputs, *rough.surface(*rough.regress(sizes, weights)).inputs}
+
+    # Weaker ones show once the strong ones are fitted well.
+    close = Candidates.over({n: parents[n] for n in parents if n in names}, len(target), degree=13)
+    left = target - close.predict(close.surface(*close.regress(target, weights)))
+    spread = spread_from(close.predict(_fit_scale(close, np.abs(left) + 1e-300)))
+    for each in (left / spread, np.abs(left) / spread):
+        names |= {*rough.surface(*rough.regress(each, weights)).inputs}
+    return {name: values for name, values in parents.items() if name in names}
 
 
 def _left_out(design: Array, residuals: Array) -> Array:

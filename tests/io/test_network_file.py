@@ -1,7 +1,7 @@
 import json
+import pickle
 import subprocess
 import sys
-import pickle
 
 import pytest
 from scipy import stats

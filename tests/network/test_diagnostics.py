@@ -69,8 +69,9 @@ def test_each_copula_is_pyvinecopulibs_and_is_recognised(family):
     runs = pd.DataFrame(sample, columns=["u", "v"])
     pair = bb.check(bb.fit(runs, {"v": ["u"]}, dependence="gaussian")).pairs.iloc[0]
     assert pair["closest"] == family
-    lean = {"Clayton": -1, "Gumbel": 1}.get(family, 0)
-    assert round(np.clip((pair["semi high"] - pair["semi low"]) / 0.3, -1, 1)) == lean
+    a, b = stats.norm.ppf(copula.sample(50_000, seeds=[2])).T
+    exact = [np.corrcoef(a[rows], b[rows])[0, 1] for rows in ((a < 0) & (b < 0), (a > 0) & (b > 0))]
+    assert_allclose(pair[["semi low", "semi high"]].astype(float), exact, atol=0.15)  # 3 errors
 
 
 def test_sobol_indices_of_ishigamis_function():
@@ -85,21 +86,23 @@ def test_sobol_indices_of_ishigamis_function():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
-def test_the_bridge_column_is_predicted_better_than_by_the_classical_network(public, seed):
+def test_the_bridge_column_is_predicted_better_than_by_the_classical_network(public):
+    """Three-fold cross-validation. Run it with -s for the table in docs/validation.md."""
     runs = bb.read_table(public / "npbn/Concrete_vehicle_bridge_column.csv")
     inputs = ["ApL1", "ApL2", "PGA", "fc", "Ec", "fy", "fu", "WA1", "WA2"]
     groups = runs.groupby(["fc", "fy"]).ngroup()  # repeated runs stay on one side
-    held = np.random.default_rng(seed).random(groups.max() + 1)[groups] < 0.3
+    folds = np.random.default_rng(0).integers(3, size=groups.max() + 1)[groups]
     responses = [name for name in runs if name not in inputs]
     saturated = {name: [*inputs, *responses[:k]] for k, name in enumerate(responses)}
-    classical = bb.fit(runs[~held], saturated, dependence="gaussian", margins="empirical")
-    ours, theirs = (
-        bb.check(network, runs[held], given=inputs).nodes.loc[responses]
-        for network in (bb.fit(runs[~held], inputs=inputs), classical)
-    )
-    ratio = ours["CRPS"] / theirs["CRPS"]
-    print(ours.assign(ratio=ratio, classical=theirs["cover 90"]).to_string())
+
+    def scores(*arguments, **options):
+        networks = (bb.fit(runs[folds != k], *arguments, **options) for k in range(3))
+        checks = (bb.check(each, runs[folds == k], given=inputs) for k, each in enumerate(networks))
+        return sum(each.nodes.loc[responses, ["CRPS", "cover 90"]] for each in checks) / 3
+
+    ours = scores(inputs=inputs)
+    ratio = ours["CRPS"] / scores(saturated, dependence="gaussian", margins="empirical")["CRPS"]
+    print(ours.assign(ratio=ratio), ratio.mean())
     assert ratio.mean() < 1
     assert ratio.max() < 1.05
     assert ours["cover 90"].between(0.86, 0.94).all()

@@ -137,7 +137,7 @@ def test_described_evidence_reads_back():
     for _ in range(1000):
         said = [level(), bb.between(level(), level()), bb.measured(number(), abs(number()))]
         said += [side(level(), inclusive=rng.random() < 0.5) for side in (bb.above, bb.below)]
-        evidence = {rng.choice(NAMES).strip("<>"): rng.sample(said, 2)}
+        evidence = {rng.choice(NAMES): rng.sample(said, 2)}
         assert parse_evidence(describe(evidence)) == evidence
 
 

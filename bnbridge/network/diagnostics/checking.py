@@ -87,6 +87,9 @@ def check(
             fitted = network.refit(pd.DataFrame(rest.columns))
     if len(judged) < _FEWEST:
         raise InputError(f"A check needs {_FEWEST} new runs, or {4 * _FEWEST} that were fitted.")
+    distinct = np.r_[True, np.diff(judged.groups) != 0]
+    if distinct.mean() > 0.5:  # then a repeat is a copy of a run, and no new evidence
+        judged = judged[distinct]
     judged = judged.at_most(_MOST_JUDGED)
     nodes = calibration(fitted, judged.columns, given)
     return Diagnostics(network, every, nodes, f"{len(judged):,} {how}")
