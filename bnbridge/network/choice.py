@@ -153,7 +153,10 @@ class Family:
         margins = [renewed(margin, half.columns[self.name]) for half in halves]
         copulas = self.gaussian, self.vine
         losses: dict[Fitter, Array] = {}
-        for fitter in fitters:
+        for fitter in sorted(fitters, key=lambda each: each == self.vine):
+            means = [loss.mean() for loss in losses.values()]
+            if fitter == self.vine and min(means) < 0.75 * means[0]:
+                continue  # no copula makes up so much, and a vine is slow to fit
             nodes = [fitter(*each) for each in zip(halves, margins, strict=True)]
             if fitter == self.vine and all(_is_gaussian(node) for node in nodes):
                 continue
@@ -161,11 +164,11 @@ class Family:
             losses[fitter] = np.nan_to_num(np.concatenate(list(parts)), nan=np.inf).clip(max=1e100)
         winner = min(losses, key=lambda fitter: losses[fitter].mean())
         best = losses[winner]
-        for fitter, loss in losses.items():
+        for fitter, loss in ((each, losses[each]) for each in fitters if each in losses):
             # Losses are compared in ratio too, so that one wild run cannot hide a plain difference.
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
             clear = any(x.mean() > 2.5 * x.std() / np.sqrt(len(x)) for x in (excess, ratio))
-            # A copula pays for the noise in its margins, which a trend's smaller gain only reflects.
+            # A copula pays for the noise in its margins, so a trend must gain more.
             slight = 0.003 + 30 / len(runs) * (fitter in copulas and winner not in copulas)
             if not clear or excess.mean() < slight * best.mean():
                 return fitter

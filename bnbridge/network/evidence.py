@@ -59,7 +59,7 @@ class Measurement:
 
     def __post_init__(self) -> None:
         _number(self.value)
-        if not 1e-100 < _number(self.sd) < 1e100 or self.sd < 1e-12 * abs(self.value):
+        if not 1e-100 < _number(self.sd) < 1e100:
             raise EvidenceError(
                 f"A measurement's sd cannot be {self.sd}. Give the instrument's error, or for an "
                 "exact value the number alone."

@@ -47,9 +47,11 @@ def exact_function(name: str, parents: Sequence[str], columns: Columns) -> Funct
     for parent in parents:
         if curve := _exact_curve(parent, columns[parent], values):
             return curve
-    candidates = Candidates.over({n: columns[n] for n in parents}, len(values), degree=4)
-    if len(values) < 50 or np.std(_left_over(candidates.values, values)) > _EXACT * np.std(values):
-        return None
+    for rows in (slice(None, None, 1 + len(values) // 600), slice(None)):  # a few rows settle most
+        some = values[rows]
+        candidates = Candidates.over({n: columns[n][rows] for n in parents}, len(some), degree=4)
+        if len(some) < 50 or np.std(_left_over(candidates.values, some)) > _EXACT * np.std(values):
+            return None
     surface = candidates.surface(*candidates.regress(values, np.ones(len(values))))
     return surface if np.std(surface(columns) - values) <= _EXACT * np.std(values) else None
 

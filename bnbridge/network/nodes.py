@@ -51,6 +51,8 @@ class State(Mapping[str, Array]):
     known: dict[str, Array] = field(default_factory=dict)
     drawn: dict[str, Array] = field(default_factory=dict)
     """The score that each node's link gave."""
+    memo: dict[object, Array] = field(default_factory=dict)
+    """Work that several nodes would otherwise repeat."""
     _scores: dict[str, Array] = field(default_factory=dict)
     _residuals: dict[str, Array] = field(default_factory=dict)
 

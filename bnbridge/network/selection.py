@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations, islice, product
+from functools import cached_property, lru_cache
+from itertools import combinations, compress, islice, product
 
 import numpy as np
+from scipy.linalg import blas
 
 from bnbridge.arrays import Array, Columns, Mask, floats
+from bnbridge.network.nodes import State
 from bnbridge.network.surface import Axis, Surface, Term, products
 
 _MOST_CANDIDATES = 400
@@ -28,7 +30,9 @@ class Candidates:
         """Splines in each column and their products, with orders that add up to `degree`."""
         axes = tuple(Axis.over(name, x) for name, x in columns.items() if np.ptp(x) > 0)
         most = max(min(_MOST_CANDIDATES, size // 3), 1 + min(len(axes), size // 3))
-        chosen = dict.fromkeys([(0,) * len(axes), *islice(_terms(axes, degree), most - 1)])
+        chosen = dict.fromkeys(
+            [(0,) * len(axes), *_first_terms(tuple(axis.orders for axis in axes), degree, most - 1)]
+        )
         for k, axis in enumerate(axes):  # levels, such as earthquake records, need not be smooth
             if 6 < len(axis.knots) == len(np.unique(columns[axis.name])) < size / 20:
                 orders = range(1, axis.orders + 1)
@@ -36,6 +40,7 @@ class Candidates:
                     tuple(n * (at == k) for at in range(len(axes))) for n in orders
                 )
         terms = tuple(chosen)
+        columns = State({}, size, dict(columns))
         rows = products(axes, terms, columns) if axes else [np.ones(1)]
         return cls(axes, terms, np.stack([np.broadcast_to(row, size) for row in rows]), columns)
 
@@ -45,7 +50,7 @@ class Candidates:
         It is more the more rivals the term has, and more again for each next simpler term that is
         absent: such an orphan is usually one far run's doing, and wrecks extrapolation.
         """
-        return floats(self._rivalry + 8 * (self._simpler @ ~inside))
+        return floats(self._rivalry + 8 * (self._simpler @ floats(~inside)))
 
     @cached_property
     def _rivalry(self) -> Array:
@@ -57,7 +62,7 @@ class Candidates:
         place = {term: k for k, term in enumerate(self.terms)}
         simpler = np.zeros((len(place), len(place)))
         for term, k in place.items():
-            for axis in np.flatnonzero(term):
+            for axis in compress(range(len(term)), term):
                 simpler[k, place[(*term[:axis], term[axis] - 1, *term[axis + 1 :])]] = 1
         return simpler
 
@@ -82,15 +87,20 @@ class Candidates:
 
 
 def _complexity(term: Term) -> int:
-    return sum(term) + max(0, sum(map(bool, term)) - 2)
+    return sum(term) + max(0, len(term) - term.count(0) - 2)
 
 
-def _terms(axes: Sequence[Axis], degree: int) -> Iterator[Term]:
+@lru_cache(maxsize=64)
+def _first_terms(highest: tuple[int, ...], degree: int, count: int) -> tuple[Term, ...]:
+    return tuple(islice(_terms(highest, degree), count))
+
+
+def _terms(axes: Sequence[int], degree: int) -> Iterator[Term]:
     """Simplest first, so that a limit on their number cuts the wavy products."""
     for total in range(1, degree + 1):
         for count in range(1, 1 + min(total, 3 if total <= 4 else 2 if total <= 6 else 1)):
             for at in combinations(range(len(axes)), count):
-                for orders in product(*(range(1, min(axes[k].orders, total) + 1) for k in at)):
+                for orders in product(*(range(1, min(axes[k], total) + 1) for k in at)):
                     if sum(orders) == total:
                         by_axis = dict(zip(at, orders, strict=True))
                         yield tuple(by_axis.get(k, 0) for k in range(len(axes)))
@@ -114,7 +124,7 @@ def stepwise(
 
     def sweep(k: int) -> None:
         pivot, column = table[k, k], table[:, k].copy()
-        table[:] -= np.outer(column, column / pivot)
+        blas.dger(-1 / pivot, column, column, a=table.T, overwrite_a=True)  # in place
         table[k, :] = table[:, k] = column / abs(pivot)
         table[k, k] = -1 / pivot
         inside[k] = not inside[k]

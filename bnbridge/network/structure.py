@@ -1,7 +1,8 @@
 """Learning the arcs, by pgmpy's hill climbing with a score that sees curves and changing spread."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import permutations
 
 import networkx as nx
@@ -15,6 +16,9 @@ from bnbridge.network.links import fold
 
 Arc = tuple[str, str]
 _MOST_PARENTS = 10
+# pgmpy's search walks every path at every step. A larger graph starts from the columns' order, and
+# a much larger one stays with it.
+_MOST_FROM_NOTHING, _MOST_TO_CLIMB = 12, 24
 
 
 @dataclass(frozen=True)
@@ -64,9 +68,6 @@ def learn_parents(
 
     The fixed ones are exact functions, which would add nothing as parents unless required.
     """
-    from pgmpy.causal_discovery import ExpertKnowledge, HillClimbSearch  # slow to load
-    from pgmpy.structure_score import BaseStructureScore
-
     names = list(scores)
     required = {*knowledge.required, *((tail, head) for head in fixed for tail in fixed[head])}
     forbidden = {
@@ -75,6 +76,18 @@ def learn_parents(
         if not knowledge.allows(tail, head) or tail in fixed or head in fixed
     }
     gram, size = _gram(scores), len(scores[names[0]])
+
+    start = required
+    if len(names) > _MOST_FROM_NOTHING:
+        tiered = sorted(names, key=knowledge.tier.__getitem__)
+        order = parent_lists(tiered, {n: [a for a, b in sorted(required) if b == n] for n in names})
+        start = _in_order(list(order), required, forbidden, partial(_named_bic, gram, size, names))
+    if len(names) > _MOST_TO_CLIMB:
+        return {name: [tail for tail in names if (tail, name) in start] for name in names}
+
+    from pgmpy.base import DAG  # slow to load
+    from pgmpy.causal_discovery import ExpertKnowledge, HillClimbSearch
+    from pgmpy.structure_score import BaseStructureScore
 
     class Score(BaseStructureScore):  # type: ignore[misc,unused-ignore]
         def _local_score(self, variable: int, parents: tuple[int, ...]) -> float:
@@ -86,8 +99,12 @@ def learn_parents(
 
     # Columns go by number, since pgmpy reads names as code and orders them by their hashes.
     table = pd.DataFrame(np.eye(2, len(names)))
+    first = DAG(numbered(start))
+    first.add_nodes_from(table)
     search = HillClimbSearch(
         Score(table),
+        start_dag=first,
+        max_iter=200 if len(names) <= _MOST_FROM_NOTHING else 15,
         max_indegree=_MOST_PARENTS,
         expert_knowledge=ExpertKnowledge(numbered(forbidden - required), numbered(required)),
         return_type="dag",
@@ -95,6 +112,33 @@ def learn_parents(
     )
     graph: nx.DiGraph = search.fit(table).causal_graph_
     return {name: [names[k] for k in sorted(graph.pred[at])] for at, name in enumerate(names)}
+
+
+def _in_order(
+    order: list[str],
+    required: set[Arc],
+    forbidden: set[Arc],
+    bic: Callable[[str, list[str]], float],
+) -> set[Arc]:
+    """Each node's best parents among those before it, added and dropped one at a time."""
+    arcs = set(required)
+    for k, name in enumerate(order):
+        needed = [tail for tail in order[:k] if (tail, name) in required]
+        free = [tail for tail in order[:k] if tail not in needed and (tail, name) not in forbidden]
+        parents = needed
+        while True:
+            fewer = [[each for each in parents if each != out] for out in parents if out in free]
+            more = [[*parents, tail] for tail in free if tail not in parents]
+            options = [parents, *fewer, *(more if len(parents) < _MOST_PARENTS else [])]
+            if (best := max(options, key=partial(bic, name))) is parents:
+                break
+            parents = best
+        arcs |= {(tail, name) for tail in parents}
+    return arcs
+
+
+def _named_bic(gram: Array, size: int, names: list[str], node: str, parents: list[str]) -> float:
+    return _bic(gram, size, names.index(node), [names.index(parent) for parent in parents])
 
 
 def _gram(scores: Columns) -> Array:

@@ -4,7 +4,7 @@ Beyond the runs every spline goes on in a straight line, so nothing explodes whe
 """
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import interpolate
 
 from bnbridge.arrays import Array, Columns, floats, frozen, normal_cdf
 from bnbridge.errors import NetworkError
+from bnbridge.network.nodes import State
 from bnbridge.stored import stored
 
 Term = tuple[int, ...]
@@ -59,33 +60,34 @@ class Axis:
         """The highest order."""
         return len(self.knots) - 1
 
-    def __call__(self, values: Array, orders: int) -> Array:
-        """A column for each order from 1 to `orders`."""
-        spline = self._spline
-        some = interpolate.PPoly.construct_fast(
-            np.ascontiguousarray(spline.c[..., :orders]), spline.x
-        )
-        return _continued(some, self.knots, floats(values))
+    def __call__(self, columns: Columns, orders: int) -> Array:
+        """A row for each order from 1 to at least `orders`. The nodes of a `State` share them."""
+        key = self.name, self.knots.tobytes()
+        memo = columns.memo if isinstance(columns, State) else {}
+        if len(memo.get(key, ())) < orders:
+            spline = _splines(key[1])
+            some = interpolate.PPoly.construct_fast(spline.c[..., :orders].copy(), spline.x)
+            values = np.atleast_1d(floats(columns[self.name]))
+            memo[key] = np.ascontiguousarray(_continued(some, self.knots, values).T)
+        return memo[key]
 
-    @cached_property
-    def _spline(self) -> Any:
-        place = np.linspace(0, 1, len(self.knots))
-        standard = (self.knots - np.median(self.knots)) / np.ptp(self.knots)
-        shapes = [standard**k for k in range(4)] + [np.cos(np.pi * k * place) for k in range(3, 16)]
-        weight = np.exp(-6 * (place - 0.5) ** 2)[:, None]  # most runs lie near the middle knots
-        q, r = np.linalg.qr(weight * np.transpose(shapes[: len(place)]))
-        values = q * np.sign(np.diag(r)) / weight
-        return interpolate.CubicSpline(self.knots, values[:, 1:] / values[0, 0])
+
+@lru_cache(maxsize=256)
+def _splines(packed: bytes) -> Any:
+    """The splines on these knots, orthonormal under a weight like the density of the runs."""
+    knots = np.frombuffer(packed)
+    place, standard = np.linspace(0, 1, len(knots)), (knots - np.median(knots)) / np.ptp(knots)
+    shapes = [standard**k for k in range(4)] + [np.cos(np.pi * k * place) for k in range(3, 16)]
+    weight = np.exp(-6 * (place - 0.5) ** 2)[:, None]
+    q, r = np.linalg.qr(weight * np.transpose(shapes[: len(place)]))
+    values = q * np.sign(np.diag(r)) / weight
+    return interpolate.CubicSpline(knots, values[:, 1:] / values[0, 0])
 
 
 def products(axes: tuple[Axis, ...], terms: tuple[Term, ...], columns: Columns) -> list[Array]:
     """The value of each term on each row."""
     highest = np.max(terms, axis=0)
-    splines = {
-        k: np.ascontiguousarray(axis(np.atleast_1d(columns[axis.name]), highest[k]).T)
-        for k, axis in enumerate(axes)
-        if highest[k]
-    }
+    splines = {k: axis(columns, highest[k]) for k, axis in enumerate(axes) if highest[k]}
     factors = ([splines[k][order - 1] for k, order in enumerate(term) if order] for term in terms)
     return [reduce(np.multiply, each) if each else np.ones(1) for each in factors]
 

@@ -125,16 +125,16 @@ def _extend(earlier: list[Array], score: Array, row: list[Pair]) -> tuple[Array,
 def fit_vine(
     name: str, margin: Margin, parents: Sequence[str], scores: Columns, most: int
 ) -> VineNode:
-    """The vine on the `most` first parents, from normal scores without ties."""
+    """The vine on at most the `most` first parents, from normal scores without ties."""
     pairs, among, earlier, own = [], [], list[Array](), scores[name]
     for parent in parents[:most]:
         row: list[Pair] = []
         fresh, earlier = _extend(earlier, scores[parent], row)
-        pairs.append(fit_pair(fresh, own))
+        if (pair := fit_pair(fresh, own)) == Pair():
+            break
+        pairs.append(pair)
         among.append(tuple(row))
-        own = pairs[-1].link(fresh).innovation(own)
-    while pairs and pairs[-1] == Pair():
-        del pairs[-1], among[-1]
+        own = pair.link(fresh).innovation(own)
     return VineNode(name, margin, tuple(parents), tuple(pairs), tuple(among))
 
 
