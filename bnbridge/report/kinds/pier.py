@@ -1,6 +1,5 @@
 """The report of a pier study: the six results of the method."""
 
-import numpy as np
 import pandas as pd
 from cycler import cycler
 
@@ -9,11 +8,11 @@ from bnbridge.reliability.precision import imprecision, runs_needed
 from bnbridge.report.common import input_section, network_section, scenario_section
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, number, panels
+from bnbridge.report.pier_assumptions import assumptions
+from bnbridge.report.pier_failure import failure_sections
 from bnbridge.report.plots import (
     plot_cdfs,
-    plot_exceedance,
     plot_expectation,
-    plot_interaction,
     plot_scenarios,
 )
 from bnbridge.report.style import BLUE, ORANGE, PALETTE
@@ -27,50 +26,21 @@ def sections(result: PierResult, display: Display) -> list[Section]:
     """The answer first, then what it rests on."""
     networks = {"with scour": result.network, "without scour": result.unscoured_network}
     return [
-        _failure(result, display),
-        scenario_section(result, display, ["WT", "height", *_PLOTTED, "utilisation"]),
-        _conditions(networks, display),
+        *failure_sections(result, display),
+        scenario_section(result, display, ["WT", "height", *_PLOTTED, "utilisation", "system"]),
+        _conditions(networks, result.model.sources.flood, display),
         _expectations(networks, display),
         _scour_effect(result, display),
         _number_of_runs(len(result.responses)),
         network_section(result.network, display),
-        input_section(result, _assumptions(result)),
+        input_section(result, assumptions(result)),
     ]
 
 
-def _failure(result: PierResult, display: Display) -> Section:
-    figure, (left, right) = panels(2, height=4)
-    tables = {"with scour": result.responses, "without scour": result.unscoured_responses}
-    clouds = {
-        title: (np.hypot(runs["M_long"], runs["M_trans"])[:5000], runs["P"][:5000])
-        for title, runs in tables.items()
-    }
-    diagram = result.model.study.column.section.interaction_diagram(96)
-    plot_interaction(diagram, clouds, display=display, ax=left).legend(markerscale=3)
-    fitted = result.distance_fit
-    curves = {f"fitted {fitted.family}": fitted.distribution}
-    plot_exceedance(result.responses["utilisation"] - 1, curves, ax=right).legend()
-    at_zero = fitted.distribution.sf(0)
-    reading = f"gives {at_zero:.1e} at failure" if at_zero > 1e-30 else "ends before failure"
-    return Section(
-        "Failure",
-        [
-            Picture(
-                figure,
-                "Left: the runs on the P-M diagram at specified strengths. Right: the distance of "
-                "each run from its own failure surface, with scour, along the ray from the origin.",
-            ),
-            f"The distribution fitted to those distances {reading}. That only extends a curve "
-            "beyond the runs; the probability at the top of this page comes from the network.",
-            *result.failure.notes,
-        ],
-    )
-
-
-def _conditions(networks: dict[str, Network], display: Display) -> Section:
-    # Rain sets the scour, and it also names the same floods where there is no scour.
+def _conditions(networks: dict[str, Network], flood: str, display: Display) -> Section:
+    # Unlike the height, the flood's own node names the same floods where there is no scour.
     cases = {
-        title: {name: network.condition(given) for name, given in twelve_conditions("rain").items()}
+        title: {name: network.condition(given) for name, given in twelve_conditions(flood).items()}
         for title, network in networks.items()
     }
     tables = {
@@ -137,26 +107,3 @@ def _number_of_runs(runs: int) -> Section:
         "Counting runs, at 95 % confidence: n = z² p (1 − p) / A². Rarer events need the network."
     )
     return Section("Number of runs", [Grid(table, caption)])
-
-
-def _assumptions(result: PierResult) -> tuple[str, ...]:
-    model = result.model
-    records, rain = model.records, model.rain_fit
-    columns = zip(model.study.bent.columns, model.utilisation_by_column, strict=True)
-    return (
-        f"A probability is per {result.network.basis}. It cannot be compared with an annual rate.",
-        "The bent is linear elastic and uncracked, fixed at the scoured bed. The foundation, shear "
-        "and second-order effects are not checked.",
-        "Each force is its largest value along the column, so P and the two moments may come from "
-        "different heights. Movements are those of the column's top.",
-        "Results are for the most heavily used column. Utilisation in the worst twentieth of runs: "
-        + ", ".join(f"{used:.1%} at y = {y:g} m" for y, used in columns)
-        + ".",
-        "Strength is nominal, under both moments together, with no strength or load factor.",
-        "Rain gives the discharge by the rational method, the depth by Manning and the scour by "
-        "Laursen-Toch. Stream drag acts with and without scour.",
-        f"Trucks follow {len(records):,} weigh-in-motion records."
-        if records
-        else "Each truck is a nine-axle T3-S2-R4 whose axle shares and spacings are assumed.",
-        *([f"Rain follows a {rain.family} distribution fitted to the record."] if rain else []),
-    )

@@ -1,21 +1,27 @@
 """The pier study, from its runs to its answers."""
 
+import warnings
 from dataclasses import dataclass
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
-from bnbridge.errors import require_known
-from bnbridge.network import Network, fit
+from bnbridge.errors import BeyondDataWarning, require_known
+from bnbridge.network import Network
 from bnbridge.network.families import FittedDistribution, fit_distributions
-from bnbridge.network.network import Definition
-from bnbridge.reliability import FailureProbability, failure_probability
+from bnbridge.reliability import FailureProbability
+from bnbridge.studies.kinds.pier.fitting import fit_to_sample, fit_to_tails, tail_inputs
 from bnbridge.studies.kinds.pier.inputs import PierInputs
-from bnbridge.studies.kinds.pier.model import LABELS, RESPONSES, PierModel
+from bnbridge.studies.kinds.pier.model import PierModel
+from bnbridge.studies.kinds.pier.nodes import RESPONSES
 from bnbridge.studies.kinds.pier.questions import extreme_scenarios, scour_effect
+from bnbridge.studies.kinds.pier.safety import Safety, assess
 from bnbridge.studies.study import Context, StudyResult
 
-BASIS = "meeting of two trucks on a wet day"
-FAILURE = "utilisation > 1"
+_MOST_FITTED = 10_000
+_RARE = 0.01  # of the floods may leave the scour equation's range without a warning
+_DISTANCE_FAMILIES = ("normal", "gumbel", "gev")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,90 +29,104 @@ class PierResult(StudyResult):
     """`responses` and `network` are with scour; the same trucks and water are also run without."""
 
     model: PierModel
-    failure: FailureProbability
+    safety: Safety
     unscoured_responses: pd.DataFrame
     unscoured_network: Network
-    unscoured_failure: FailureProbability
     scour_effect: pd.DataFrame
-    distance_fit: FittedDistribution
-    """The closest distribution to utilisation − 1 in the runs: the method's own route to Pf."""
+    distance_fit: FittedDistribution | None
+    """The closest distribution to system − 1 in the runs: the method's own route to Pf."""
+
+    @property
+    def failure(self) -> FailureProbability:
+        """The probability that any column fails in any mode, with scour."""
+        return self.safety.failure
 
 
 class PierStudy(PierInputs):
     """A study of the kind "pier"."""
 
     def run(self, context: Context) -> PierResult:
+        model = PierModel(self)
         for evidence in self.scenarios.values():
-            require_known("node", evidence, LABELS)
-        model, progress = PierModel(self), context.progress
+            require_known("node", evidence, model.labels)
         inputs = model.draw(self.runs, rng=self.seed)
-        runs = model.simulate(inputs, progress=lambda done: progress("Simulating", done / 2))
-        unscoured = model.simulate(
-            inputs, scoured=False, progress=lambda done: progress("Simulating", (1 + done) / 2)
-        )
-        progress("Fitting the networks", 0)
-        network, unscoured_network = fit_pier(model, runs), fit_pier(model, unscoured)
-        progress("Answering the scenarios", 0)
-        scenarios = network.scenarios({**extreme_scenarios(), **self.scenarios})
-        progress("Finding the failure probability", 0)
-        failure = failure_probability(network, FAILURE, rng=self.seed)
-        unscoured_failure = failure_probability(unscoured_network, FAILURE, rng=self.seed)
-        compared = [*RESPONSES, "utilisation"]
+        runs = context.simulate("Simulating with scour", model.simulate, inputs)
+        without = partial(model.simulate, scoured=False)
+        unscoured = context.simulate("Simulating without scour", without, inputs)
+        for sentence in _range_warnings(model, runs):
+            warnings.warn(sentence, BeyondDataWarning, stacklevel=2)
+        network, unscoured_network = self._networks(model, runs, unscoured, context)
+        context.progress("Answering the scenarios", 0)
+        scenarios = network.scenarios(extreme_scenarios(runs, model.sources.flood) | self.scenarios)
+        safety = assess(model, network, unscoured_network, context.progress)
+        compared = [*RESPONSES, "utilisation", "system"]
         effect = scour_effect(runs[compared], unscoured[compared])
         return PierResult(
             study=self,
             responses=runs,
             network=network,
             scenarios=scenarios,
-            summary=_summary(model, runs, effect, failure, unscoured_failure),
+            summary=_summary(model, runs, effect, safety),
             results={
-                "column_y": self.bent.columns[model.governing_column],
-                "failure": failure.to_dict(),
-                "failure_without_scour": unscoured_failure.to_dict(),
-                "failed_runs": int((runs["utilisation"] > 1).sum()),
-                "largest_utilisation": runs["utilisation"].max(),
+                **safety.to_dict(),
+                "column_y": self.bent.columns[model.nodes.reported],
+                "failed_runs": int((runs["system"] > 1).sum()),
+                "largest_utilisation": runs[model.nodes.modes["P-M"]].max(axis=None),
                 "scour_effect": effect.to_dict("index"),
             },
             model=model,
-            failure=failure,
+            safety=safety,
             unscoured_responses=unscoured,
             unscoured_network=unscoured_network,
-            unscoured_failure=unscoured_failure,
             scour_effect=effect,
-            distance_fit=fit_distributions(runs["utilisation"][:20_000] - 1)[0],
+            distance_fit=_distance_fit(runs["system"][:20_000] - 1),
         )
 
+    def _networks(
+        self, model: PierModel, runs: pd.DataFrame, unscoured: pd.DataFrame, context: Context
+    ) -> tuple[Network, Network]:
+        """With scour, and without."""
+        if self.network.on_plain_runs:
+            context.progress("Fitting the networks", 0)
+            return fit_to_sample(model, runs), fit_to_sample(model, unscoured)
+        stream = np.random.default_rng([self.seed, 1])
+        inputs = tail_inputs(model, min(self.runs, _MOST_FITTED), rng=stream)
+        tails = context.simulate("Simulating the tails", model.simulate, inputs)
+        context.progress("Fitting the network", 0)
+        extremes = {name: (column.min(), column.max()) for name, column in runs.items()}
+        network = fit_to_tails(model, tails).replace(extremes=extremes)
+        return network, network.intervene({"scour_error": 0})
 
-def fit_pier(model: PierModel, runs: pd.DataFrame) -> Network:
-    """The network of a pier's runs, with the true input distributions on its roots."""
-    parents = {name: ["W1", "W2", "rain"] for name in RESPONSES}
-    derived: dict[str, Definition] = {
-        "WT": "W1 + W2",
-        "height": f"{model.study.bent.height!r} + scour",
-        "utilisation": model.limit_state,
-    }
-    network = fit(
-        runs, {"scour": ["rain"], **parents}, margins=model.margins, derived=derived, labels=LABELS
-    )
-    return network.replace(basis=BASIS)
+
+def _range_warnings(model: PierModel, runs: pd.DataFrame) -> list[str]:
+    study, depth = model.study, runs["depth"]
+    velocity = study.river.channel.velocity(depth)
+    sentences = study.pier_scour.range_notes(depth, velocity, share=_RARE)
+    if (drowned := (depth > study.bent.height - study.bent.cap_depth / 2).mean()) > _RARE / 10:
+        sentences.append(
+            f"The water reaches the cap in {100 * drowned:.3g} % of the runs. Its force on the cap "
+            "and the deck is left out, so the pier is less safe than stated. Check the channel."
+        )
+    return sentences
+
+
+def _distance_fit(distance: pd.Series) -> FittedDistribution | None:
+    return fit_distributions(distance, _DISTANCE_FAMILIES)[0] if distance.nunique() > 20 else None
 
 
 def _summary(
-    model: PierModel,
-    runs: pd.DataFrame,
-    effect: pd.DataFrame,
-    failure: FailureProbability,
-    unscoured_failure: FailureProbability,
+    model: PierModel, runs: pd.DataFrame, effect: pd.DataFrame, safety: Safety
 ) -> tuple[str, ...]:
-    utilisation, scour = runs["utilisation"], runs["scour"]
+    system, scour = runs["system"], runs["scour"]
     before, after = effect.loc["utilisation", ["without scour", "with scour"]]
+    left_out = [mode for mode, ratios in model.nodes.every_mode.items() if not ratios]
     return (
-        f"With scour: {failure}.",
-        f"Without scour: {unscoured_failure}.",
-        f"The column at y = {model.study.bent.columns[model.governing_column]:g} m governs. It "
-        f"failed in {(utilisation > 1).sum():,} of {len(runs):,} runs, and at worst used "
-        f"{utilisation.max():.0%} of its P-M strength.",
+        *safety.sentences(),
+        f"The pier failed in {(system > 1).sum():,} of {len(runs):,} runs, and at worst reached "
+        f"{system.max():.0%} of a limit.",
         f"Scour averages {scour.mean():.2f} m and reached {scour.max():.2f} m. It takes the mean "
-        f"utilisation from {before:.1%} to {after:.1%}.",
-        "This checks the column's section only, not its foundation, and is not an annual rate.",
+        f"P-M utilisation from {before:.1%} to {after:.1%}.",
+        f"Checked in every column: {', '.join(model.nodes.modes)}."
+        + (f" Not checked: {', '.join(left_out)}." if left_out else "")
+        + ("" if model.study.yearly else " This is not an annual rate."),
     )

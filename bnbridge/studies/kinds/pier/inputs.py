@@ -1,141 +1,74 @@
-"""The tables of a pier's study file."""
+"""A pier's study file as a whole: its tables, checked against one another."""
 
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from bnbridge.errors import InputError
-from bnbridge.hazards.flood import Channel
-from bnbridge.network.margins import Margin
+from bnbridge.hazards.debris import DebrisRaft
+from bnbridge.hazards.scour import PierScour
 from bnbridge.structures.bent import Bent, concrete_modulus
 from bnbridge.structures.outline import Outline
-from bnbridge.structures.sections import CircularSection
-from bnbridge.studies.fields import (
-    NOT_NEGATIVE,
-    FilePath,
-    Length,
-    Position,
-    Positive,
-    RandomStress,
-    Stress,
-    Table,
-    in_unit,
-    random_in_unit,
-)
+from bnbridge.studies.kinds.pier import tables
+from bnbridge.studies.section_table import SectionTable
 from bnbridge.studies.study import Study
-
-
-class Deck(Table):
-    spans: tuple[Annotated[Length, Field(le=500)], Annotated[Length, Field(le=500)]]
-    weight: Annotated[float, in_unit("kN/m"), Field(ge=0)]
-    girders: tuple[Position, ...] = Field(min_length=1)
-    lanes: tuple[Position, Position]
-    bearing_offset: Annotated[Position, Field(ge=0, le=5)] = 0.35
-
-
-class BentTable(Table):
-    columns: tuple[Position, ...] = Field(min_length=1)
-    height: Annotated[Length, Field(le=200)]
-    cap_length: Annotated[Length, Field(le=100)]
-    cap_width: Annotated[Length, Field(le=10)]
-    cap_depth: Annotated[Length, Field(le=10)]
-    unit_weight: Annotated[float, in_unit("kN/m^3"), Field(ge=0, le=100)] = 23.54
-
-
-class Column(Table):
-    diameter: Length
-    bars: int
-    bar_diameter: Length
-    tie_diameter: Position = 0.0
-    cover: Position
-    fc: Stress
-    fy: Stress
-
-    @property
-    def section(self) -> CircularSection:
-        return CircularSection(**dict(self))
-
-    @model_validator(mode="after")
-    def _buildable(self) -> Self:
-        _ = self.section
-        return self
-
-
-class Strengths(Table):
-    fc: RandomStress | None = None
-    fy: RandomStress | None = None
-
-
-class TrucksTable(Table):
-    weight: Annotated[Margin, random_in_unit("kN"), NOT_NEGATIVE] | None = None
-    records: FilePath | None = None
-    axles: int | None = Field(None, ge=2)
-    impact: float = Field(0.0, ge=0, le=1)
-    braking: float = Field(0.0, ge=0, le=1)
-
-    @model_validator(mode="after")
-    def _has_a_source(self) -> Self:
-        if self.weight is None and self.records is None:
-            raise InputError("Give the trucks' `weight`, or a file of `records`.")
-        return self
-
-
-class Rain(Table):
-    depth: Annotated[Margin, random_in_unit("mm"), NOT_NEGATIVE] | None = None
-    record: FilePath | None = None
-    sheet: str | None = None
-    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = tuple(range(1, 13))
-    mean_of: int = Field(1, ge=1)
-    duration: Annotated[float, in_unit("h"), Field(gt=0, le=24)] = 8.0
-
-    @model_validator(mode="after")
-    def _has_a_source(self) -> Self:
-        if self.depth is None and self.record is None:
-            raise InputError("Give the rain's `depth`, or a daily `record`.")
-        return self
-
-
-class River(Table):
-    catchment: Annotated[float, in_unit("km^2"), Field(gt=0)]
-    runoff: float = Field(gt=0, le=1)
-    base: Length
-    side_slope: float = Field(ge=0)
-    roughness: float = Field(gt=0, le=0.3)
-    slope: float = Field(gt=0, le=0.3)
-    drag: float = Field(0.7, ge=0)
-
-    @property
-    def channel(self) -> Channel:
-        return Channel(
-            base=self.base, side_slope=self.side_slope, roughness=self.roughness, slope=self.slope
-        )
-
-
-class Scour(Table):
-    nose_factor: Positive = 0.9
 
 
 class PierInputs(Study):
     """All that a pier's study file says. Records, where given, replace a distribution."""
 
-    deck: Deck
-    bent: BentTable
-    column: Column
-    strengths: Strengths = Strengths()
-    trucks: TrucksTable
-    rain: Rain
-    river: River
-    scour: Scour = Scour()
+    deck: tables.Deck
+    bent: tables.BentTable
+    column: SectionTable
+    foundation: tables.Foundation | None = None
+    strengths: tables.Strengths = tables.Strengths()
+    trucks: tables.TrucksTable
+    rain: tables.Rain | None = None
+    flood: tables.Flood | None = None
+    river: tables.River
+    scour: tables.Scour = tables.Scour()
+    debris: tables.Debris | None = None
+    wave: tables.Wave | None = None
+    lateral: tables.Lateral | None = None
+    limits: tables.Limits = tables.Limits()
+    time: tables.Time = tables.Time()
+    network: tables.NetworkOptions = tables.NetworkOptions()
+
+    @property
+    def yearly(self) -> bool:
+        """Whether a run stands for a year, and not for one event."""
+        return self.time.basis == "year"
+
+    @property
+    def outline(self) -> Outline:
+        """A column's. A rectangle's depth lies along the bridge, and its width across it."""
+        section = self.column.section
+        return Outline(section.depth, section.width, is_circle=self.column.diameter is not None)
 
     @property
     def frame(self) -> Bent:
         geometry = {key: value for key, value in self.bent if key != "height"}
-        modulus = concrete_modulus(self.column.fc)
-        return Bent(**geometry, outline=Outline.circle(self.column.diameter), modulus=modulus)
+        return Bent(**geometry, outline=self.outline, modulus=concrete_modulus(self.column.fc))
+
+    @property
+    def pier_scour(self) -> PierScour:
+        outline, table = self.outline, self.scour
+        return PierScour(
+            equation=table.equation,
+            width=outline.along,
+            length=None if outline.is_circle else outline.across,
+            nose=table.nose or ("round" if outline.is_circle else "square"),
+            nose_factor=table.nose_factor,
+            skew=self.river.skew,
+            grain=table.grain,
+            flood_plain=table.flood_plain,
+            debris=DebrisRaft(**dict(self.debris)) if self.debris else None,
+        )
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        _ = self.frame
+    def _buildable(self) -> Self:
+        self.frame.require_on_cap("A girder or lane", [*self.deck.girders, *self.deck.lanes])
+        _ = self.pier_scour
         for name, margin in self.strengths:
             specified = getattr(self.column, name)
             if margin and not 1 / 3 < (median := margin.median) / specified < 3:
@@ -143,4 +76,32 @@ class PierInputs(Study):
                     f"strengths.{name} is about {median:.4g} MPa, far from column.{name}, "
                     f"{specified:.4g} MPa. Check their units."
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _has_one_river(self) -> Self:
+        if (self.rain is None) == (self.flood is None):
+            raise InputError("Give the river's flow by either [rain] or [flood], and not by both.")
+        if self.rain and not (self.river.catchment and self.river.runoff):
+            raise InputError("Rain needs river.catchment and river.runoff to give a discharge.")
+        return self
+
+    @model_validator(mode="after")
+    def _has_one_time_basis(self) -> Self:
+        rain, per_year = self.rain, 'Set time.basis = "year".'
+        if not self.yearly:
+            if self.time.life:
+                raise InputError(f"A service life is made of years. {per_year}")
+            if self.flood and self.flood.peaks:
+                raise InputError(f"A gauge's peaks come one a year. {per_year}")
+        elif self.trucks.per_flood is None:
+            raise InputError(
+                "A year needs the traffic that meets its flood. Add trucks.per_flood, the number "
+                "that cross in each lane while the scour hole is open."
+            )
+        elif rain and not rain.record and not rain.wet_days:
+            raise InputError(
+                "A year needs its wettest day. Add rain.wet_days, the number in a year; or 1, if "
+                "rain.depth is already the annual maximum."
+            )
         return self

@@ -18,16 +18,19 @@ LEVELS = {
 }
 
 
-def extreme_scenarios() -> dict[str, Evidence]:
+def extreme_scenarios(runs: pd.DataFrame, flood: str) -> dict[str, Evidence]:
     """No evidence; the heaviest trucks; the deepest scour; and the four pairs of extremes."""
+    scour = runs["scour"][runs["scour"] > 0] if runs["scour"].any() else runs["scour"]
+    cause = "scour" if runs["scour_error"].nunique() > 1 else flood  # which alone sets the scour
+    beds = {"min": runs[cause][scour.idxmin()], "max": runs[cause][scour.idxmax()]}
     ends = {"min": minimum(), "max": maximum()}
     return {
         "no evidence": {},
         "WT max": {"WT": maximum()},
-        "height max": {"height": maximum()},
+        "height max": {cause: beds["max"]},
         **{
-            f"WT {weight}, height {height}": {"WT": ends[weight], "height": ends[height]}
-            for weight, height in product(ends, ends)
+            f"WT {weight}, height {height}": {"WT": ends[weight], cause: beds[height]}
+            for weight, height in product(ends, beds)
         },
     }
 

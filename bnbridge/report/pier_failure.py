@@ -1,0 +1,119 @@
+"""The part of a pier's report that says how, and how likely, it fails."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bnbridge.reliability import FailureProbability
+from bnbridge.reliability.time_basis import ServiceLife
+from bnbridge.report.display import Display
+from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.report.frequency import plot_return_levels
+from bnbridge.report.plots import plot_exceedance, plot_interaction
+from bnbridge.report.style import BLUE, GREY, INK
+from bnbridge.studies.kinds.pier import PierResult
+
+
+def failure_sections(result: PierResult, display: Display) -> list[Section]:
+    """The probabilities and the runs behind them; then, where they apply, the modes and floods."""
+    sections = [_failure(result, display)]
+    if len(result.safety.modes) > 1 or result.safety.life:
+        sections.append(_modes(result, display))
+    if (record := result.model.sources.record) and result.model.study.yearly:
+        figure, (ax,) = panels()
+        label = result.network.labels[result.model.sources.flood]
+        plot_return_levels(record.values, [record.fit], label=label, ax=ax).legend()
+        caption = "The largest of each year in the record, and the distribution that the runs use."
+        sections.append(Section("Annual floods", [Picture(figure, caption)]))
+    return sections
+
+
+def _failure(result: PierResult, display: Display) -> Section:
+    figure, (left, right) = panels(2, height=4)
+    tables = {"with scour": result.responses, "without scour": result.unscoured_responses}
+    clouds = {
+        title: (np.hypot(runs["M_long"], runs["M_trans"])[:5000], runs["P"][:5000])
+        for title, runs in tables.items()
+    }
+    along, across = (result.responses[name].abs().mean() for name in ("M_long", "M_trans"))
+    angle = float(np.degrees(np.arctan2(across, along)))
+    diagram = result.model.study.column.section.interaction_diagram(96, angle=angle)
+    plot_interaction(diagram, clouds, display=display, ax=left).legend(markerscale=3)
+    fitted, remarks = result.distance_fit, []
+    curves = {f"fitted {fitted.family}": fitted.distribution} if fitted else {}
+    label = "largest ratio − 1 (negative is safe)"
+    plot_exceedance(result.responses["system"] - 1, curves, label=label, ax=right).legend()
+    if fitted:
+        at_zero = fitted.distribution.sf(0)
+        reading = f"gives {at_zero:.1e} at failure" if at_zero > 1e-30 else "ends before failure"
+        remarks.append(
+            f"The distribution fitted to those distances {reading}. That only extends a curve "
+            "beyond the runs; the probability at the top of this page comes from the network."
+        )
+    caption = (
+        "Left: the reported column's runs on its P-M diagram, at specified strengths and for the "
+        "usual direction of bending. Right: each run's distance from failure, with scour, in its "
+        "nearest column and mode."
+    )
+    return Section(
+        "Failure",
+        [_probabilities(result), Picture(figure, caption), *remarks, *result.failure.notes],
+    )
+
+
+def _probabilities(result: PierResult) -> Grid:
+    safety = result.safety
+    rows = {"the pier, with scour": safety.failure}
+    if len(safety.modes) > 1:
+        rows |= {f"{mode} alone": pf for mode, pf in safety.modes.items()}
+    rows |= {"without scour": safety.unscoured, "with scour, solving the frame": safety.check}
+    if safety.life:
+        rows["over its life"] = safety.life.failure
+    table = pd.DataFrame({title: _row(pf) for title, pf in rows.items()}).T
+    caption = "The pier fails when any column does, in any mode. Intervals are of sampling alone."
+    return Grid(table, caption)
+
+
+def _row(pf: FailureProbability) -> dict[str, str]:
+    less, more = ("< ", "> ") if pf.is_upper_bound else ("", "")
+    return {
+        "Pf": f"{less}{pf.probability:.2e}",
+        "β": f"{more}{pf.beta:.2f}",
+        "95 % interval": "–" if less else "{:.1e} to {:.1e}".format(*pf.interval),
+        "per": str(pf.basis),
+    }
+
+
+def _modes(result: PierResult, display: Display) -> Section:
+    life = result.safety.life
+    figure, axs = panels(2 if life else 1, height=3.6)
+    _plot_ratios(result, display, axs[0])
+    caption = "How near each mode comes to its limit in the runs, in its worst column."
+    if life:
+        _plot_life(life, axs[1])
+        caption = (
+            f"Left: {caption.lower()} Right: the probability of a failure by each year. The "
+            "strengths, the soil and the scour's error last, so the years are not independent."
+        )
+    return Section("Modes and years" if life else "Modes", [Picture(figure, caption)])
+
+
+def _plot_ratios(result: PierResult, display: Display, ax: Axes) -> None:
+    runs = result.responses[:5000]
+    scour = display.values("scour", runs["scour"])
+    for mode, ratios in result.model.nodes.modes.items():
+        ax.scatter(scour, runs[ratios].max(axis=1), 6, lw=0, label=mode, rasterized=True)
+    ax.axhline(1, color=INK, ls="--", label="failure")
+    ax.set(xlabel=display.label("scour"), ylabel="ratio to the limit")
+    ax.set_ylim(0, min(ax.get_ylim()[1], 2.5))
+    ax.legend(markerscale=2.5, ncols=2, loc="upper left")
+
+
+def _plot_life(life: ServiceLife, ax: Axes) -> None:
+    curve = life.by_year
+    independent = -np.expm1(curve.index * np.log1p(-min(curve[1], 1 - 1e-12)))
+    bound = life.failure.is_upper_bound
+    ax.semilogy(curve, color=BLUE, label="upper bound" if bound else "this pier")
+    ax.semilogy(curve.index, independent, ":", color=GREY, label="if the years were independent")
+    ax.set(xlabel="years", ylabel="probability of failure")
+    ax.legend(loc="lower right")

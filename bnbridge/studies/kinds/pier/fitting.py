@@ -1,0 +1,74 @@
+"""From a pier's runs to its network."""
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Seed, floats
+from bnbridge.network import Network, fit
+from bnbridge.simulation.design import draw_design
+from bnbridge.studies.kinds.pier.model import PierModel
+from bnbridge.studies.kinds.pier.sources import LASTING
+
+_CAUSES = ("W1", "W2", "depth", "height", "soil", "lateral")
+_WIDEN = 2.0
+
+
+def tail_inputs(model: PierModel, runs: int, *, rng: Seed = None) -> pd.DataFrame:
+    """Inputs that reach far into the tails, for `fit_to_tails`.
+
+    In every other run the scour is spread evenly, whatever the flood, from none to the deepest.
+    The network then tells the scour's effect from the water's, and knows a protected bed too.
+    """
+    generator, drawn = np.random.default_rng(rng), model.sources.drawn
+    widen = dict.fromkeys(model.sources.margins, _WIDEN)
+    inputs = draw_design(drawn, runs, widen=widen, share=0.75, rng=generator).inputs
+    columns = {name: floats(column) for name, column in inputs.items()}
+    predicted = model.with_causes(columns | {"scour_error": np.ones(runs)})["scour"]
+    deepest = np.quantile(model.with_causes(columns)["height"], 0.99) - model.study.bent.height
+    evenly = (generator.random(runs) < 0.5) & (predicted > 0)
+    scour = generator.uniform(0, deepest, evenly.sum())
+    inputs.loc[evenly, "scour_error"] = scour / predicted[evenly]
+    return inputs
+
+
+def fit_to_tails(model: PierModel, runs: pd.DataFrame) -> Network:
+    """Each response as a function of its causes, with the true distributions put back."""
+    causes, nodes = _varying(runs), model.nodes
+    parents = {
+        name: causes if name == "stability" else [*causes, *nodes.amplification]
+        for name in nodes.responses
+    }
+    return _fit(model, runs, parents).intervene(model.sources.margins)
+
+
+def fit_to_sample(model: PierModel, runs: pd.DataFrame) -> Network:
+    """The method's own network, on plain runs: copulas, each response given those before it."""
+    causes, responses = _varying(runs), model.nodes.responses
+    if "height" in causes and runs["scour_error"].nunique() == 1:
+        causes = [name for name in causes if name != "depth"]  # it has the same ranks
+    network = _fit(
+        model, runs, {name: [*causes, *responses[:k]] for k, name in enumerate(responses)}
+    )
+    if model.study.network.margins == "empirical":
+        return network
+    varying = {
+        name: each for name, each in model.sources.margins.items() if runs[name].nunique() > 1
+    }
+    return network.intervene(varying)
+
+
+def _varying(runs: pd.DataFrame) -> list[str]:
+    return [name for name in _CAUSES if name in runs and runs[name].nunique() > 1]
+
+
+def _fit(model: PierModel, runs: pd.DataFrame, parents: dict[str, list[str]]) -> Network:
+    options, nodes = model.study.network, model.nodes
+    network = fit(
+        runs,
+        parents,
+        dependence=options.dependence,
+        margins=options.margins,
+        derived=nodes.causes | nodes.amplification | nodes.limit_states,
+        labels=model.labels,
+    )
+    return network.replace(basis=model.basis, lasting=[name for name in LASTING if name in runs])

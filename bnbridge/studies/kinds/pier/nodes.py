@@ -1,0 +1,154 @@
+"""The nodes of a pier's network: their names and labels, and those that are exact functions."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from bnbridge.hazards.flood import FlowDepth, rational_discharge
+from bnbridge.hazards.scour import FIELD_ERRORS, ScourDepth
+from bnbridge.network.formula import Formula
+from bnbridge.network.nodes import Function
+from bnbridge.structures.bent import FORCES, MOVEMENTS
+from bnbridge.structures.frame import NEARLY_BUCKLED
+from bnbridge.studies.kinds.pier.inputs import PierInputs
+
+RESPONSES = FORCES + MOVEMENTS
+FAILURE = "system > 1"
+LABELS = {
+    "W1": "truck in lane 1 [kN]",
+    "W2": "truck in lane 2 [kN]",
+    "WT": "both trucks [kN]",
+    "rain": "rain [mm/day]",
+    "discharge": "discharge [m³/s]",
+    "depth": "flow depth [m]",
+    "scour_error": "scour over its prediction",
+    "scour": "scour depth [m]",
+    "height": "column height [m]",
+    "soil": "soil modulus [MPa]",
+    "lateral": "lateral load [kN]",
+    "P": "axial force [kN]",
+    "M_long": "moment along the bridge [kN·m]",
+    "M_trans": "moment across the bridge [kN·m]",
+    "V_long": "shear along the bridge [kN]",
+    "V_trans": "shear across the bridge [kN]",
+    "T": "torque [kN·m]",
+    "U_long": "sway along the bridge [m]",
+    "U_trans": "sway across the bridge [m]",
+    "U_vert": "vertical movement [m]",
+    "R_long": "tilt along the bridge [rad]",
+    "R_trans": "tilt across the bridge [rad]",
+    "R_twist": "twist [rad]",
+    "sway": "largest sway of a column [m]",
+    "log_amplification": "ln of the second-order amplification",
+    "fc": "concrete strength [MPa]",
+    "fy": "steel yield stress [MPa]",
+    "utilisation": "P-M utilisation",
+    "shear": "shear utilisation",
+    "drift": "drift over its limit",
+    "stability": "load over buckling load",
+    "undermining": "scour over what undermines",
+    "system": "largest ratio of any mode",
+}
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """The `reported` column's nodes have plain names. Another's end in its number, from 1."""
+
+    study: PierInputs
+    reported: int
+
+    @property
+    def suffixes(self) -> dict[int, str]:
+        """By the column's place in the study's list, the reported one first."""
+        others = [k for k in range(len(self.study.bent.columns)) if k != self.reported]
+        return {self.reported: "", **{k: f"_{k + 1}" for k in others}}
+
+    @cached_property
+    def causes(self) -> dict[str, Function]:
+        """From the inputs to what the bent feels. Past undermining, the height no longer grows."""
+        study, river, foundation = self.study, self.study.river, self.study.foundation
+        nodes: dict[str, Function] = {"WT": Formula("W1 + W2")}
+        if study.rain and river.catchment and river.runoff:
+            intensity = 1 / study.rain.duration
+            rate = rational_discharge(intensity, area=river.catchment, runoff=river.runoff)
+            nodes["discharge"] = Formula(f"{float(rate)!r} * rain")
+        offset = 0.0 if study.scour.error else FIELD_ERRORS[study.scour.equation].offset
+        exposed = f"min(scour, {foundation.deepest_scour!r})" if foundation else "scour"
+        return nodes | {
+            "depth": FlowDepth(river.channel, "discharge"),
+            "scour": ScourDepth(study.pier_scour, river.channel, "depth", "scour_error", offset),
+            "height": Formula(f"{study.bent.height!r} + {exposed}"),
+        }
+
+    @cached_property
+    def amplification(self) -> dict[str, Function]:
+        """A parent for the forces, in which they are smooth however near the pier is to buckling."""
+        formula = Formula(f"-log(1 - min(stability, {NEARLY_BUCKLED}))")
+        return {"log_amplification": formula} if self.study.bent.second_order else {}
+
+    @cached_property
+    def forces(self) -> dict[str, tuple[int, str]]:
+        """For each response of one column, which column and which response it is."""
+        checked = FORCES[: 5 if self.study.limits.shear else 3]
+        return {
+            name + suffix: (column, name)
+            for column, suffix in self.suffixes.items()
+            for name in (checked if suffix else RESPONSES)
+        }
+
+    @property
+    def responses(self) -> list[str]:
+        """All that only the frame can give, and that the network must therefore learn."""
+        whole = {"sway": self.study.limits.drift, "stability": self.study.bent.second_order}
+        return [*self.forces, *(name for name, wanted in whole.items() if wanted)]
+
+    @property
+    def modes(self) -> dict[str, list[str]]:
+        """Each way to fail that is checked, with its ratios: any one above 1 is a failure."""
+        return {mode: ratios for mode, ratios in self.every_mode.items() if ratios}
+
+    @cached_property
+    def every_mode(self) -> dict[str, list[str]]:
+        """Those, and with no ratios the modes that are not checked."""
+        study, suffixes = self.study, self.suffixes.values()
+        every = {
+            "P-M": (True, [f"utilisation{suffix}" for suffix in suffixes]),
+            "shear": (study.limits.shear, [f"shear{suffix}" for suffix in suffixes]),
+            "drift": (study.limits.drift, ["drift"]),
+            "instability": (study.bent.second_order, ["stability"]),
+            "undermining": (study.foundation, ["undermining"]),
+        }
+        return {mode: ratios if checked else [] for mode, (checked, ratios) in every.items()}
+
+    @cached_property
+    def limit_states(self) -> dict[str, Function]:
+        """The ratios that follow from the responses, and `system`, the largest of all."""
+        study, section = self.study, self.study.column.section
+        nodes: dict[str, Function] = {}
+        for suffix in self.suffixes.values():
+            axial, *actions = (name + suffix for name in FORCES[:5])
+            moments, shears = tuple(actions[:2]), tuple(actions[2:])
+            nodes[f"utilisation{suffix}"] = section.limit_state(axial, moments, fc="fc", fy="fy")
+            if study.limits.shear:
+                nodes[f"shear{suffix}"] = section.shear_limit_state(axial, shears, fc="fc", fy="fy")
+        if study.limits.drift:
+            nodes["drift"] = Formula(f"sway / ({study.limits.drift!r} * height)")
+        if study.foundation:
+            nodes["undermining"] = Formula(f"scour / {study.foundation.deepest_scour!r}")
+        ratios = [ratio for each in self.modes.values() for ratio in each]
+        largest = f"max({', '.join(ratios)})" if len(ratios) > 1 else ratios[0]
+        return nodes | {"system": Formula(largest)}
+
+    def labels(self, inputs: list[str]) -> dict[str, str]:
+        """The label of every node, in the order of the table of runs."""
+        study = self.study
+        names = {*inputs, *self.causes, *self.responses, *self.amplification, *self.limit_states}
+        labels = {name: label for name, label in LABELS.items() if name in names}
+        if study.lateral and study.lateral.coefficient:
+            labels["lateral"] = "lateral load over weight"
+        for column, suffix in self.suffixes.items():
+            for name in (*FORCES, "utilisation", "shear"):
+                words, bracket, unit = LABELS[name].partition(" [")
+                if suffix and name + suffix in names:
+                    labels[name + suffix] = f"{words}, column {column + 1}{bracket}{unit}"
+        return labels

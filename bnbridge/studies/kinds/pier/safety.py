@@ -1,0 +1,105 @@
+"""A pier's failure probabilities: as a system, mode by mode, without scour, and over its life."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from bnbridge.errors import BnbridgeWarning
+from bnbridge.network import Network
+from bnbridge.reliability import FailureProbability, failure_probability, series
+from bnbridge.reliability.time_basis import ServiceLife, service_life
+from bnbridge.studies.kinds.pier.model import PierModel
+from bnbridge.studies.kinds.pier.nodes import FAILURE
+
+_AGREEMENT = 1.5
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Safety:
+    """All are the network's, except `check`, for which each evaluation solved the frame."""
+
+    failure: FailureProbability
+    modes: Mapping[str, FailureProbability]
+    unscoured: FailureProbability
+    check: FailureProbability
+    life: ServiceLife | None
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the network's interval comes within a factor of 1.5 of the frame's own."""
+        ends = self.failure.interval, self.check.interval
+        highest_low, lowest_high = max(low for low, _ in ends), min(high for _, high in ends)
+        return highest_low <= max(_AGREEMENT * lowest_high, _NEGLIGIBLE)
+
+    def sentences(self) -> list[str]:
+        """The answer, for a summary."""
+        lines = [f"With scour: {self.failure}.", f"Without scour: {_brief(self.unscoured)}."]
+        if self.life:
+            lines.append(f"Over its life: {_brief(self.life.failure)}.")
+        if len(self.modes) > 1:
+            ranked = sorted(self.modes.items(), key=lambda mode: -mode[1].interval[0])
+            each = ", ".join(f"{mode} {_number(pf)}" for mode, pf in ranked)
+            lines.append(f"Each mode alone, per {self.failure.basis}: {each}.")
+        verdict = "agrees" if self.is_confirmed else "DISAGREES"
+        return [
+            *lines,
+            f"Solving the frame in place of the network {verdict}: {_brief(self.check)}.",
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its part of results.json."""
+        life = self.life
+        return {
+            "failure": self.failure.to_dict(),
+            "failure_by_mode": {mode: pf.to_dict() for mode, pf in self.modes.items()},
+            "failure_without_scour": self.unscoured.to_dict(),
+            "failure_by_frame": self.check.to_dict(),
+            "failure_in_life": life and {**life.failure.to_dict(), "by_year": list(life.by_year)},
+        }
+
+
+def assess(
+    model: PierModel, network: Network, unscoured: Network, progress: Callable[[str, float], None]
+) -> Safety:
+    """Find them all, and warn if the frame itself does not bear the network out."""
+    study, modes, stage = model.study, model.nodes.modes, "Finding the failure probabilities"
+    rough = partial(failure_probability, cov=0.1, max_evaluations=40_000, rng=study.seed)
+    parts = {mode: series(*(f"{ratio} > 1" for ratio in ratios)) for mode, ratios in modes.items()}
+    progress(stage, 0)
+    failure = failure_probability(network, FAILURE, cov=0.03, rng=study.seed)
+    progress(stage, 0.25)
+    alone = {mode: rough(network, parts[mode]) if len(parts) > 1 else failure for mode in parts}
+    progress(stage, 0.5)
+    years = study.time.life
+    life = service_life(network, FAILURE, years, annual=failure, rng=study.seed) if years else None
+    progress(stage, 0.75)
+    safety = Safety(
+        failure=failure,
+        modes=alone,
+        unscoured=rough(unscoured, FAILURE),
+        check=rough(model.as_network(), FAILURE),
+        life=life,
+    )
+    if not safety.is_confirmed:
+        warnings.warn(
+            f"The network gives Pf {_number(failure)}, but solving the frame at every point gives "
+            f"{_number(safety.check)}. Trust the frame. For a better network, raise `runs` and "
+            'leave network.dependence at "trend".',
+            BnbridgeWarning,
+            stacklevel=2,
+        )
+    return safety
+
+
+def _number(pf: FailureProbability) -> str:
+    return f"{'< ' if pf.is_upper_bound else ''}{pf.probability:.1e}"
+
+
+def _brief(pf: FailureProbability) -> str:
+    if pf.is_upper_bound:
+        return f"Pf {_number(pf)} per {pf.basis}, β > {pf.beta:.2f}"
+    low, high = pf.interval
+    return f"Pf = {pf.probability:.2e} per {pf.basis} ({low:.1e} to {high:.1e}), β = {pf.beta:.2f}"
