@@ -3,9 +3,9 @@
 import bnbridge as bb
 
 result = bb.run_study("girder-rating")
-print(result.ratings.round(2))
+print(result.ratings[["inventory", "operating"]].round(2))
 
-for tonnes in (90, 120, 150):
+for tonnes in (90, 150):
     crossing = result.network.condition({"permit": 9.81 * tonnes})
     weak = crossing.condition({"fc": bb.measured(15, 1.5)})
     betas = [
