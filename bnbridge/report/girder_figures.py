@@ -89,7 +89,8 @@ def demand_curves(live: Meetings, display: Display) -> Picture:
         for (node, values), ax in zip(effects.items(), axs, strict=True):
             ax.plot(display.values("W1", weights), display.values(node, values), label=title)
             ax.set(xlabel=display.label("W1"), ylabel=display.label(node))
-    axs[0].legend(title="truck in lane 2")
+    handles = axs[0].get_legend_handles_labels()
+    figure.legend(*handles, title="truck in lane 2", loc="outside right center")
     return Picture(figure, "The girder's share of the governing pair, with impact.")
 
 

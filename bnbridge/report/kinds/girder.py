@@ -158,8 +158,9 @@ def _live_load(result: GirderResult, display: Display) -> Iterator[Block]:
         cases = live.cases.assign(**{f"moment [{unit}]": live.cases["effect"] * factor})
         cases = cases.drop(columns="effect").set_axis(range(1, len(cases) + 1)).rename_axis("rank")
         caption = (
-            "The worst pairs and placements, with each truck one sd above its mean. The first "
-            "governs. The factor is the girder's load as a share of the heavier truck."
+            "The worst pairs and placements, with each truck one sd above its mean. The factor "
+            "is the girder's load as a share of the heavier truck. The study uses rank "
+            f"{live.governing.name + 1}."
         )
         yield Grid(cases.head(5), caption)
         yield Grid(cases.head(500), "Every pair, placement and girder (up to 500)", folded=True)

@@ -26,6 +26,7 @@ from bnbridge.studies.kinds.girder.girder import EFFECTS, Girder, quantiles
 from bnbridge.studies.kinds.girder.tables import Bridge, TrafficTable, TrucksTable
 
 LIVE = ("M_live", "V_live")
+_PAIR = ["truck 1", "truck 2"]
 _MEETINGS = 10_000  # in each of the blocks that stand in for a day's intervals
 
 
@@ -96,15 +97,32 @@ class Meetings:
 
     @cached_property
     def cases(self) -> pd.DataFrame:
-        """`lateral_cases` of the classes by moment, each at its mean weight plus one sd."""
-        weights, moments = {}, {}
+        """The pairs by moment at one sd above the mean, as the method ranks them."""
+        return self._ranked("M", 1)
+
+    @cached_property
+    def governing(self) -> pd.Series:
+        """The worst of `cases`, or of those with the pair that the study names."""
+        if not (pair := self.table.governing):
+            return self.cases.iloc[0]
+        require_known("class of truck", pair, self.table.classes)
+        return self.cases[(self.cases[_PAIR] == pair).all(axis=1)].iloc[0]
+
+    @property
+    def rivals(self) -> list[tuple[str, ...]]:
+        """Other pairs that are worse in moment or in shear far out in the tail, at four sds."""
+        worst = [tuple(self._ranked(x, 4).iloc[0][_PAIR]) for x in EFFECTS.values()]
+        return [pair for pair in dict.fromkeys(worst) if set(pair) != set(self.governing[_PAIR])]
+
+    def _ranked(self, effect: str, sds: float) -> pd.DataFrame:
+        weights, effects = {}, {}
         for name, each in self.table.classes.items():
-            values, (start, slope) = quantiles(each.weight), self.effect_line(name, "M")
-            weights[name] = float(values.mean() + values.std())
-            moments[name] = start + slope * weights[name]
+            values, (start, slope) = quantiles(each.weight), self.effect_line(name, effect)
+            weights[name] = float(values.mean() + sds * values.std())
+            effects[name] = start + slope * weights[name]
         shares = lateral_shares(self.girder.bridge)
         assert shares is not None
-        return lateral_cases(shares, weights, moments)
+        return lateral_cases(shares, weights, effects)
 
     def effect_line(self, name: str, effect: str) -> tuple[float, float]:
         """The intercept and slope of a whole truck's static effect against its weight."""
@@ -119,12 +137,12 @@ class Meetings:
     @cached_property
     def weights(self) -> dict[str, Margin]:
         """The weights of the governing pair."""
-        worst = self.cases.iloc[0]
+        worst = self.governing
         return {f"W{lane}": self.table.classes[worst[f"truck {lane}"]].weight for lane in (1, 2)}
 
     @cached_property
     def formulas(self) -> dict[str, str]:
-        worst, formulas = self.cases.iloc[0], {}
+        worst, formulas = self.governing, {}
         for effect in EFFECTS.values():
             terms = []
             for lane in (1, 2):

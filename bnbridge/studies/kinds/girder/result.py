@@ -11,7 +11,7 @@ from bnbridge.hazards.vehicles import TONNE
 from bnbridge.network import Network
 from bnbridge.reliability import FailureProbability
 from bnbridge.studies.kinds.girder.girder import EFFECTS
-from bnbridge.studies.kinds.girder.loads import distribution_factors
+from bnbridge.studies.kinds.girder.loads import Meetings, distribution_factors
 from bnbridge.studies.kinds.girder.model import GirderModel, Simulation
 from bnbridge.studies.kinds.girder.questions import PERMIT
 from bnbridge.studies.kinds.girder.tables import Reliability
@@ -65,6 +65,13 @@ def summary(result: GirderResult) -> Iterator[str]:
         yield f"{life}. The girder {verdict} the target of β = {target:g} per {per}."
     for name in result.ratings.index.unique("vehicle"):
         yield _rating_sentence(result, name)
+    if isinstance(live := result.model.live, Meetings):
+        for first, second in live.rivals:
+            yield (
+                f"The trucks are {live.governing['truck 1']} and {live.governing['truck 2']}, but "
+                f"others are worse when very heavy. Check those too, with trucks.governing = "
+                f'["{first}", "{second}"].'
+            )
     if result.daily_maxima is not None:
         ranges = " and ".join(
             f"{low:.1e} to {high:.1e} per {per}"

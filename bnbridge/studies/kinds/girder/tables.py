@@ -224,6 +224,7 @@ class TruckClass(Table):
 
 class TrucksTable(Table):
     classes: dict[str, TruckClass] = Field(min_length=1)
+    governing: tuple[str, str] | None = None
     meetings_per_day: int | None = Field(None, ge=1, le=100_000)
 
 
