@@ -106,7 +106,8 @@ class Meetings:
         if not (pair := self.table.governing):
             return self.cases.iloc[0]
         require_known("class of truck", pair, self.table.classes)
-        return self.cases[(self.cases[_PAIR] == pair).all(axis=1)].iloc[0]
+        first, second = (self.cases[column] for column in _PAIR)
+        return self.cases[(first == pair[0]) & (second == pair[1])].iloc[0]
 
     @property
     def rivals(self) -> list[tuple[str, ...]]:
