@@ -69,8 +69,8 @@ def summary(result: GirderResult) -> Iterator[str]:
         for first, second in live.rivals:
             yield (
                 f"The trucks are {live.governing['truck 1']} and {live.governing['truck 2']}, but "
-                f"others give more moment or shear when very heavy. Check them with trucks.governing = "
-                f'["{first}", "{second}"].'
+                f"others give more moment or shear when very heavy. Check them with "
+                f'trucks.governing = ["{first}", "{second}"].'
             )
     if result.daily_maxima is not None:
         ranges = " and ".join(
