@@ -49,15 +49,11 @@ def finish(body: pd.DataFrame, layout: Layout, mark: str, source: Source) -> pd.
     names = layout.names + [""] * (body.shape[1] - len(layout.names))
     body = _without_footer(_without_repeats(body, layout), source)
     columns = {k: _typed(column, mark) for k, column in body.items()}
-    empty = np.ones(len(body), dtype=bool)
-    for _, column in body.items():
-        if not (empty := empty & column.isna().to_numpy()).any():
-            break
-    if empty.all():
+    if all(column.isna().all() for column in columns.values()):
         raise FileError(f"{source} has names but no rows of data. Save or export it again.")
     labels = labelled(names, layout.units)
     kept = {
-        name: column[~empty] if empty.any() else column
+        name: column
         for name, (k, column) in zip(labels, columns.items(), strict=True)
         if names[k] or not (column.isna().all() or (k == 0 and _counts_rows(column)))
     }

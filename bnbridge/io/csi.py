@@ -18,10 +18,11 @@ from bnbridge.network.formula import Formula
 
 Element = str | int | Mapping[str, str | float]
 
-_ALONG = ("station", "distance", "location", "bridgecut", "elemstation", "frameelem", "linkelem")
+_KEYS = ("frame", "joint", "link", "story", "label", "uniquename")
 _NOT_RESULTS = (
-    *_ALONG,
-    *("casetype", "steptype", "stepnum", "stepnumber", "steplabel", "element"),
+    *("station", "distance", "girderdist", "location", "bridgecut"),
+    *("element", "elemstation", "frameelem", "linkelem"),
+    *("casetype", "steptype", "stepnum", "stepnumber", "steplabel"),
     *("x", "y", "z", "globalx", "globaly", "globalz"),
 )
 
@@ -46,13 +47,7 @@ def read_results(
     source = Source(path, **reading)
     table = result_table(source)
     case = str(first_named(table, CASE_NAMES))
-    place = list(table.columns).index(case)
-    keys = [name for name in table.columns[:place] if folded(name) not in _ALONG]
-    results = [
-        name
-        for name, column in table.iloc[:, place + 1 :].items()
-        if folded(name) not in _NOT_RESULTS and any(map(is_number, column[:50].tolist()))
-    ]
+    keys, results = _roles(table, case)
     rows = _of_cases(_of_element(table, keys, element, source), case, cases, source)
     values = pd.DataFrame({name: numbers(rows, name, source) for name in results})
     names, kinds = _text(rows, case), _text(rows, first_named(rows, ["steptype"]))
@@ -98,6 +93,19 @@ def join_inputs(results: pd.DataFrame, inputs: pd.DataFrame, *, on: str = "case"
     joined = pd.concat([ordered, results], axis=1)
     joined.attrs["labels"] = inputs.attrs.get("labels", {}) | results.attrs.get("labels", {})
     return joined
+
+
+def _roles(table: pd.DataFrame, case: str) -> tuple[list[str], list[str]]:
+    """The columns that tell elements apart, which stand before the case, and those of results."""
+    keys, results, place = [], [], table.columns.get_loc(case)
+    for k, (name, column) in enumerate(table.items()):
+        if k == place or folded(name) in _NOT_RESULTS:
+            continue
+        if folded(name) in _KEYS or (k < place and name not in table.attrs["labels"]):
+            keys.append(name)
+        elif any(map(is_number, column[:50].tolist())):
+            results.append(name)
+    return keys, results
 
 
 def _text(table: pd.DataFrame, column: str | None) -> pd.Series:

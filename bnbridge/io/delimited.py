@@ -19,10 +19,11 @@ from bnbridge.io.numbers import MISSING, decimal_evidence, is_number, is_text
 from bnbridge.io.reading import LONGEST_LINE, Source
 
 _COMMENT = re.compile(r"^[ \t]*#(?:[ \t#].*)?$", re.MULTILINE)
+_BARE_SEPARATORS = re.compile(r'^(?:[,;|\t \u00a0]|"")+$', re.MULTILINE)
 _WORD = re.compile(r'"([^"]*)"|(\S*[^\s\])] ?(?:\[[^\]]*\]|\([^)]*\))(?!\S)|\[[^\]]*\]|\S+)')
 _NO_VALUE = sorted({form for word in MISSING for form in (word, word.upper(), word.title())})
 _HEAD_SIZE = 2_000_000
-# Before version 3.1, pandas could miss a number's last digit unless told otherwise.
+# Earlier versions of pandas can miss a number's last digit unless told otherwise.
 _EXACT = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
@@ -57,8 +58,8 @@ def read_delimited(source: Source, *, ragged: bool = False) -> pd.DataFrame:
     body = _parse(source, dialect, guess)
     doubt = ".," if dialect.separator == ";" else ","
     mark = decimal_mark([*cells, *numbers_in_text(body)], source, doubt=doubt)
-    if mark != guess:
-        body = _parse(source, dialect, mark)
+    if mark != guess or _has_empty_row(body):
+        body = _parse(source, dialect, mark, tidy=True)
     width = len(dialect.layout.names)
     if body.iloc[:, width:].notna().any(axis=None):
         _check_rows(source, dialect, short=False)
@@ -102,7 +103,10 @@ def _dialect(lines: list[str], source: Source) -> _Dialect:
                 found.append(_try(text, separator, source))
             except FileError as error:
                 errors.append(error)
-        found = [each for each in found if given or each.separator != " " or each.lacks(usual)]
+        if not given:  # a comma may be part of a number, and a space part of a name
+            firm = [each for each in found if each.separator not in ", "]
+            spaced = [each for each in found if each.separator == " "]
+            found = [e for e in found if e not in spaced or (not firm and e.lacks(usual))]
         if found:
             return min(found, key=lambda each: sum(map(len, each.words)))
     raise errors[0]
@@ -147,17 +151,25 @@ def _rows(lines: Iterable[str], separator: str, source: Source) -> Iterator[tupl
 class _Uncommented(TextIOBase):
     """The rest of a file, with its comments blanked. pandas would end a cell at a NUL."""
 
-    def __init__(self, file: TextIO, first: str) -> None:
-        self._file, self._pending = file, first
+    def __init__(self, file: TextIO, first: str, tidy: bool) -> None:
+        self._file, self._pending, self._tidy = file, first, tidy
 
     def read(self, size: int | None = -1) -> str:
         text, self._pending = self._pending + self._file.read(size or -1), ""
         text += self._file.readline(LONGEST_LINE)
+        text = _BARE_SEPARATORS.sub("", text) if self._tidy else text
         return (_COMMENT.sub("", text) if "#" in text else text).replace("\0", " ")
 
 
-def _parse(source: Source, dialect: _Dialect, mark: str) -> pd.DataFrame:
-    """The cells below the header, with a spare column that shows any row that is too long."""
+def _has_empty_row(body: pd.DataFrame) -> bool:
+    return all(column.hasnans for _, column in body.items()) and bool(body.isna().all(axis=1).any())
+
+
+def _parse(source: Source, dialect: _Dialect, mark: str, *, tidy: bool = False) -> pd.DataFrame:
+    """The cells below the header, with a spare column that shows any row that is too long.
+
+    It costs time to `tidy` away rows of bare separators, but a row of NA is a run and must stay.
+    """
     width = max(len(dialect.layout.names), *map(len, dialect.rows), 0) + 1
     source.require_size(len(dialect.rows), width - 1)
     with open_text(source.path, encoding=source.encoding) as file, warnings.catch_warnings():
@@ -166,7 +178,7 @@ def _parse(source: Source, dialect: _Dialect, mark: str) -> pd.DataFrame:
             pass
         try:
             return pd.read_csv(
-                _Uncommented(file, dialect.separator.join(map(str, range(width))) + "\n"),
+                _Uncommented(file, dialect.separator.join(map(str, range(width))) + "\n", tidy),
                 sep=r"\s+" if dialect.separator == " " else dialect.separator,
                 header=0,
                 names=range(width),

@@ -77,7 +77,7 @@ def find_layout(rows: Sequence[Row], source: Source, *, spaced: bool = False) ->
     for k in range(top + 1, min(start, top + 4)):
         if not units and _is_units(rows[k]):
             units = [clean_name(cell).strip("[]() ") for cell in rows[k]]
-        elif not all(_RULE.fullmatch(str(cell)) for cell in rows[k] if cell != ""):
+        elif _reach(rows[k]) and not _is_rule(rows[k]):
             break
         first = k + 1
     if spaced and 0 < len(units) < len(names):  # only the columns of numbers have one
@@ -105,7 +105,7 @@ def _header(rows: Sequence[Row], body: _Body, spaced: bool) -> int | None:
             continue
         if not body.numeric:
             return k
-        if ranks and (_is_units(row) or _RULE.fullmatch(str(row[body.used[-1]]))):
+        if ranks and (_is_units(row) or _is_rule(row)):
             continue
         if sum(_is_value(row[c]) for c in body.numeric) * 2 > len(body.numeric):
             continue
@@ -159,10 +159,15 @@ def _spread(units: list[str], row: Row, source: Source) -> list[str]:
 
 def _is_units(row: Row) -> bool:
     cells = [str(cell) for cell in row if cell != "" and cell != "[]"]
-    if all(map(is_missing, cells)) or any(map(_is_value, row)):
+    if any(map(_is_value, row)) or (all(map(is_missing, cells)) and set(cells) != {"-"}):
         return False
     units = [is_unit(cell) or cell[0] + cell[-1] in ("[]", "()") for cell in cells]
     return 2 * sum(units) >= len(cells)
+
+
+def _is_rule(row: Row) -> bool:
+    cells = [str(cell) for cell in row if cell != ""]
+    return 2 * sum(bool(_RULE.fullmatch(cell)) for cell in cells) > len(cells)
 
 
 def _may_be_data(row: Row, body: _Body) -> bool:

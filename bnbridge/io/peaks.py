@@ -9,7 +9,7 @@ from bnbridge.io.dates import parse_dates
 from bnbridge.io.files import PathLike
 from bnbridge.io.names import clean_name, find_name, first_named, unit_of
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.tables import factor_to, numbers, read_source
+from bnbridge.io.tables import factor_to, numbers, read_source, unit_in_name
 
 _FLOWS = ("peakva", "discharge", "peak", "flow", "peakflow", "q", "qmax", "gasto", "caudal")
 _LEFT_OUT = {
@@ -51,8 +51,8 @@ def read_peaks(
     if flow is None and len(others) != 1:
         raise FileError(f"{source} has the columns {others}. Name the flow with `column`.")
     flow = flow or others[0]
-    if usgs and not unit_of(table, flow):
-        unit = unit or "ft^3/s"
+    if not (unit or unit_of(table, flow)):
+        unit = "ft^3/s" if usgs else unit_in_name(flow, "m^3/s")
     codes = first_named(table, ["peakcd"])
     peaks = pd.DataFrame(
         {

@@ -15,7 +15,7 @@ from bnbridge.io.delimited import head_lines
 from bnbridge.io.files import PathLike
 from bnbridge.io.names import find_name, first_named, folded
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.tables import factor_to, is_parquet, numbers, read_source
+from bnbridge.io.tables import factor_to, is_parquet, numbers, read_source, unit_in_name
 from bnbridge.io.workbooks import is_workbook
 
 WETTEST_DAY = 2000.0
@@ -54,6 +54,7 @@ def read_rain(
         days = join_dates(table[parts], source)
     else:
         days = parse_dates(table[whole], source, dates)
+    unit = unit or unit_in_name(name, "mm")
     rain = rain[table.index] * factor_to("mm", _per_day(table, name), name, unit)
     return _daily(pd.Series(rain.to_numpy(), pd.Index(days, name="date"), name="rain"), source)
 

@@ -1,5 +1,6 @@
 """The one reader of users' tables. See docs/input-formats.md."""
 
+import re
 from collections.abc import Sequence
 from typing import Unpack
 
@@ -12,7 +13,7 @@ from bnbridge.io.files import PathLike, open_bytes
 from bnbridge.io.layout import Layout
 from bnbridge.io.names import clean_name, select, unit_of
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.units import conversion
+from bnbridge.io.units import conversion, is_unit
 from bnbridge.io.workbooks import is_workbook, read_sheet
 
 
@@ -64,6 +65,12 @@ def factor_to(target: str, table: pd.DataFrame, column: str, unit: str | None = 
     if factor is None:
         raise InputError(f"{column!r} is in {unit or written}, which is not a unit like {target}.")
     return factor
+
+
+def unit_in_name(column: str, like: str) -> str | None:
+    """The unit that ends a name such as rain_in or flow cfs, if it is one `like` that."""
+    last = re.split(r"[ _]", column)[-1]
+    return last if is_unit(last) and conversion(last, like) else None
 
 
 def _read_parquet(source: Source) -> pd.DataFrame:

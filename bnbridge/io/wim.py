@@ -15,7 +15,7 @@ from bnbridge.hazards.flood import GRAVITY
 from bnbridge.hazards.traffic import Trucks
 from bnbridge.io.delimited import head_lines
 from bnbridge.io.files import PathLike, open_text
-from bnbridge.io.names import first_named, folded
+from bnbridge.io.names import first_named, folded, unit_of
 from bnbridge.io.reading import Reading, Source
 from bnbridge.io.tables import factor_to, is_parquet, numbers, read_source
 from bnbridge.io.workbooks import is_workbook
@@ -154,18 +154,19 @@ def _read(source: Source, weight_unit: str | None, spacing_unit: str | None) -> 
         own = name in table.attrs["labels"]
         gross = gross * factor_to("kN", table, *((name, None) if own else (loads[0], weight_unit)))
     weights = np.nan_to_num(values(loads, "kN", weight_unit))
-    _require_heavy(weights, source, weight_unit or table.attrs["labels"].get(loads[0]))
-    return _Records(weights, between, optional(_COUNT)[0], gross)
-
-
-def _require_heavy(loads: Array, source: Source, unit: str | None) -> None:
-    """Tonnes or kips taken for kN would make every truck several times too light."""
-    heaviest = np.quantile(loads.max(axis=1), 0.95)
-    if unit is None and heaviest < 35:
+    # Tonnes or kips taken for kN, and feet for metres, would flatter any bridge.
+    heavy, wheelbase = np.quantile(weights.max(axis=1), 0.95), np.median(between[:, 0])
+    if not (weight_unit or unit_of(table, loads[0])) and heavy < 35:
         raise FileError(
-            f"The heavier axles in {source} weigh about {heaviest:.3g}, which is light for kN. "
-            "Set `weight_unit` to t, kip or kN."
+            f"The heavier axles in {source} weigh about {heavy:.3g}, which is light for kN. Set "
+            "`weight_unit` to t, kip or kN."
         )
+    if not (spacing_unit or unit_of(table, spacings[0])) and wheelbase > 8:
+        raise FileError(
+            f"The first spacing in {source} is about {wheelbase:.4g}, which is long for metres. "
+            "Set `spacing_unit` to ft, cm, mm or m."
+        )
+    return _Records(weights, between, optional(_COUNT)[0], gross)
 
 
 def _numbered(table: pd.DataFrame, pattern: re.Pattern[str]) -> list[str]:

@@ -60,7 +60,8 @@ def table_of_rows(rows: Sequence[Row], source: Source) -> pd.DataFrame:
         for row in rows[: HEAD_ROWS + (source.header or 0)]
     ]
     layout = find_layout(head, source)
-    body = pd.DataFrame(rows[layout.first :], columns=range(len(rows[0])), dtype=object)
+    filled = [row for row in rows[layout.first :] if any(str(cell).strip() for cell in row)]
+    body = pd.DataFrame(filled, columns=range(len(rows[0])), dtype=object)
     body = body.mask(body == "", np.nan)
     return finish(body, layout, decimal_mark(numbers_in_text(body), source), source)
 

@@ -28,6 +28,7 @@ def file(tmp_path):
         "Fecha;Tmax;Precipitación (mm)\n14/01/2020;20;0\n12/01/2020;21,5;25,4\n",
         "Date,PRCP [in]\n1/12/2020,1\n1/13/2020,NA\n1/14/2020,0\n",
         "date,mm\n12 ene 2020,25.4\n14-Jan-2020,0\n14-Jan-2020,0\n",
+        "date,rain_in\n2020-01-12,1\n2020-01-14,0\n",
         "date,mm\n20200112,25.4\n20200114,0\n",
         "date,mm\n43842,25.4\n43844,0\n",
         "Día,MES,Año,Datos\n12,1,2020,25.4\n14,1,2020,0\n30,2,2020,null\n",
@@ -108,7 +109,9 @@ def test_implausible_trucks_are_counted(file):
     with pytest.warns(bb.BnbridgeWarning, match="4 of 9 .* first number 6"):
         assert len(bb.read_trucks(file(head + bad))) == 5
     with pytest.raises(bb.FileError, match="Check the units"):
-        bb.read_trucks(file("w1,w2,s1\n5000,9000,4500\n"))
+        bb.read_trucks(file("w1,w2,s1\n5000,9000,4.5\n"))
+    with pytest.raises(bb.FileError, match="long for metres"):
+        bb.read_trucks(file("w1,w2,s1\n50,90,14.5\n"))
 
 
 def test_a_mon_file_that_is_cut_short_is_refused(file):

@@ -103,6 +103,11 @@ def test_names_are_kept_apart_and_found_in_any_case(read):
 def test_a_missing_value_keeps_its_row(read, word):
     table = read(CLEAN.replace("1327.5", word).replace("-7033.25", word))
     np.testing.assert_equal(table.to_numpy(), [[np.nan, np.nan, 0.00012], *VALUES[1:]])
+    assert len(read(CLEAN + f",,\n{word},{word},NA\n" + BODY)) == 7
+
+
+def test_spaces_within_tabbed_cells_part_nothing(read):
+    assert read("case name\tP\nload 1\t5\n").to_dict("list") == {"case name": ["load 1"], "P": [5]}
 
 
 @pytest.mark.parametrize("separator", [",", " "])

@@ -52,6 +52,8 @@ def test_the_example_agrees_with_direct_simulation(study):
     pd.testing.assert_frame_equal(pd.read_csv(study.with_suffix(".csv"), index_col="run"), runs)
     result = bb.run_study(study, settings={"scenarios": {"shaken": {"SA": 0.3}}})
     assert result.responses["utilisation"].to_numpy() == pytest.approx(utilisation(runs), rel=2e-3)
+    bb.save(result.network, study.with_suffix(".json"))
+    assert bb.load(study.with_suffix(".json")).mean().equals(result.network.mean())
     assert result.left_out == ("run",)
     assert result.scenarios.loc[("shaken", "M3"), "mean"] == pytest.approx(425, rel=0.05)  # in t·m
     for title, shaking in {"no evidence": None, "shaken": 0.3}.items():
@@ -94,6 +96,13 @@ def test_a_table_that_cannot_be_right_is_refused(study, old, new, settings, mess
     table.write_text(table.read_text().replace(old, new))
     with pytest.raises(bb.InputError, match=message):
         bb.run_study(study, settings=QUICK | settings)
+
+
+def test_dropped_runs_are_counted_as_possible_failures(study):
+    with study.with_suffix(".csv").open("a") as table:
+        table.write("601,1,1,1,1,,,,\n" * 25)
+    with pytest.warns(bb.BnbridgeWarning, match="25 of 625 runs .* at least 0.04"):
+        bb.run_study(study, settings={**QUICK, "failure": "U > 0.05", "table.missing": "drop"})
 
 
 def test_an_export_joined_to_its_inputs_gives_the_same_runs(study):

@@ -7,6 +7,7 @@ from bnbridge.report.common import input_section, network_section, scenario_sect
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
 from bnbridge.report.plots import plot_exceedance, plot_expectation, plot_interaction
+from bnbridge.report.reliability_plots import plot_importance
 from bnbridge.report.style import GREY
 from bnbridge.studies.kinds.table import TableResult
 from bnbridge.studies.kinds.table.runs import UTILISATION
@@ -56,6 +57,11 @@ def _failure(result: TableResult, display: Display) -> Section:
         for note in each.notes:
             notes.setdefault(note, note if each is result.failure else f"{title}: {note}")
     pictures = [_section_picture(result, result.check, display)] if result.check else []
+    if result.failure and result.failure.importance:
+        figure, (ax,) = panels(height=2.4)
+        plot_importance(result.failure, most=6, ax=ax)
+        caption_of_bars = "What drives failure. A response's share is what its parents leave open."
+        pictures.append(Picture(figure, caption_of_bars))
     return Section("Failure", [Grid(table, caption), *pictures, *notes.values()])
 
 
@@ -76,8 +82,8 @@ def _section_picture(result: TableResult, check: SectionCheck, display: Display)
     return Picture(
         figure,
         "Left: the runs on the P-M diagram at specified strengths, in the direction usual among "
-        "the worst runs. Each run is judged by its own direction and strengths, so one may fail "
-        "inside the curve. Right: how far the runs are from failure.",
+        "the worst runs. Each run is judged by its own direction and strengths, so it may lie on "
+        "the other side of the curve. Right: how far the runs are from failure.",
     )
 
 

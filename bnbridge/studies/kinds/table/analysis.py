@@ -65,8 +65,8 @@ class TableStudy(TableInputs):
             labels, doubts = check.labels() | labels, check.doubts()
             for doubt in doubts:
                 warnings.warn(doubt, BnbridgeWarning, stacklevel=2)
-            table = _with_columns(table, check.definitions())
-            derived |= check.definitions()
+            derived[UTILISATION] = check.limit_state()
+            table = _with_columns(table, {UTILISATION: derived[UTILISATION]})
         cases: dict[str, Evidence] = {NO_EVIDENCE: {}}
         for title, evidence in self.scenarios.items():
             cases[title] = {find_name(n, table, "node"): said for n, said in evidence.items()}
@@ -82,7 +82,9 @@ class TableStudy(TableInputs):
             with warnings.catch_warnings():  # `scenarios` has warned of this evidence, by its title
                 warnings.filterwarnings("ignore", "The evidence", BnbridgeWarning)
                 given = network.condition(case) if case else network
-            failures[title] = failure_probability(given, str(self.condition), rng=self.seed)
+            failures[title] = failure_probability(
+                given, str(self.condition), refits=0 if case else self.refits, rng=self.seed
+            )
         failed = int(Formula(self.condition)(_arrays(table)).sum()) if self.condition else None
         return TableResult(
             study=self,
@@ -116,16 +118,20 @@ class TableStudy(TableInputs):
             )
         overall, (low, high) = failures[NO_EVIDENCE], binomial_interval(failed, len(table))
         counted = (
-            f"{self.condition} in {failed:,} of the table's {len(table):,} runs, which alone puts "
-            f"Pf between {low:.1e} and {high:.1e}."
+            f"The table has {self.condition} in {failed:,} of {len(table):,} runs, which alone "
+            f"puts Pf between {low:.1e} and {high:.1e}."
         )
         if not (overall.is_upper_bound and not failed) and not low <= overall.probability <= high:
-            counted += " The network disagrees with that: see how well it fits, and use the higher."
+            counted += " The network disagrees: check its fit before relying on either."
         return (
             *(["A sign or a unit looks wrong: read the warnings first."] if doubts else []),
             f"{overall}.",
             counted,
-            *(f"{title}: {each}." for title, each in failures.items() if title != NO_EVIDENCE),
+            *(
+                f"{title}: Pf {'<' if each.is_upper_bound else '='} {each.probability:.2e}."
+                for title, each in failures.items()
+                if title != NO_EVIDENCE
+            ),
             "This holds only if the runs are a random sample of what the structure meets.",
         )
 

@@ -65,6 +65,7 @@ class TableInputs(Study):
 
     basis: str = "run like those in the table"
     failure: FormulaText | None = None
+    refits: int = Field(0, ge=0, le=1000)
     table: RunsTable
     export: ExportTable | None = None
     formulas: dict[str, FormulaText] = Field({})

@@ -9,8 +9,9 @@ from bnbridge.arrays import Array, floats
 from bnbridge.errors import InputError
 from bnbridge.io.names import unit_of
 from bnbridge.io.tables import factor_to
-from bnbridge.network.formula import quote
-from bnbridge.network.network import Definition
+from bnbridge.io.units import join_label
+from bnbridge.network.converted import Converted
+from bnbridge.network.nodes import Function
 from bnbridge.structures.sections import ConcreteSection
 from bnbridge.studies.kinds.table.inputs import Check
 from bnbridge.studies.kinds.table.runs import UTILISATION
@@ -20,7 +21,7 @@ _UNITS = {"fc": "MPa", "fy": "MPa", "steel_loss": ""}
 
 @dataclass(frozen=True, eq=False)
 class SectionCheck:
-    """The nodes keep the user's units; one in another unit gains a converted twin, as `P_kN`."""
+    """The nodes keep the user's units, which are converted only on the way into the section."""
 
     section: ConcreteSection
     check: Check
@@ -57,24 +58,18 @@ class SectionCheck:
         """A column in the section's unit."""
         return floats(self.table[name]) * self._factor(name)
 
-    def definitions(self) -> dict[str, Definition]:
-        """The converted twins, and the utilisation."""
-        twins: dict[str, Definition] = {
-            self._node(name): f"{quote(name)} * {self._factor(name)!r}"
-            for name in self.units
-            if self._node(name) != name
-        }
-        limit_state = self.section.limit_state(
-            self._node(self.check.axial),
-            [self._node(name) for name in self.check.moments],
-            compression=self.check.compression,
-            **{key: self._node(name) for key, name in self.check.by_row.items()},
+    def limit_state(self) -> Function:
+        """The utilisation, as a function of the user's columns."""
+        check = self.check
+        plain = self.section.limit_state(
+            check.axial, check.moments, compression=check.compression, **check.by_row
         )
-        return {**twins, UTILISATION: limit_state}
+        factors = tuple(map(self._factor, plain.inputs))
+        return plain if set(factors) == {1} else Converted(plain, factors)
 
     def labels(self) -> dict[str, str]:
-        """Of the nodes that it adds or reads."""
-        read = {self._node(name): f"{name} [{unit}]" for name, unit in self.units.items() if unit}
+        """Of the utilisation, and of its columns in case they have no unit of their own."""
+        read = {name: join_label(name, unit) for name, unit in self.units.items()}
         return {**read, UTILISATION: "P-M utilisation"}
 
     def doubts(self) -> list[str]:
@@ -110,7 +105,3 @@ class SectionCheck:
 
     def _factor(self, name: str) -> float:
         return round(factor_to(self.units[name], self.table, name), 15)
-
-    def _node(self, name: str) -> str:
-        suffix = self.units[name].replace("·", "") or "share"
-        return name if self._factor(name) == 1 else f"{name}_{suffix}"
