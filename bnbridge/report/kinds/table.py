@@ -52,6 +52,10 @@ def _failure(result: TableResult, display: Display) -> Section:
     columns = ["Pf", "95 % sampling interval", "β", "method"]
     table = pd.DataFrame(rows.values(), pd.Index(rows, name="scenario"), columns)
     caption = f"The probability of {result.study.condition}, per {result.network.basis}."
+    if result.study.refits and result.failure and (ends := result.failure.full_interval):
+        caption += (
+            f" With the error of the fit, the first lies from {ends[0]:.1e} to {ends[1]:.1e}."
+        )
     notes: dict[str, str] = {}
     for title, each in result.failures.items():
         for note in each.notes:
