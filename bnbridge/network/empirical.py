@@ -17,11 +17,12 @@ def normal_scores(values: Array) -> Array:
     return normal_quantile(stats.rankdata(values, axis=0) / (len(values) + 1))
 
 
-def empirical_margin(sample: Array, *, tails: bool, atoms: bool = True) -> Tabulated:
+def empirical_margin(sample: Array, *, tails: bool, residuals: bool = False) -> Tabulated:
     """The distribution of `sample`, with its discrete levels or its atoms kept as such.
 
     Without `tails` it joins every run and stops at the smallest and the largest, as UNINET's does.
     With them it keeps only the bends that the runs support, and continues beyond them.
+    `residuals` have no atoms, and a heavy tail among them is more likely misfit than chance.
     """
     values, counts = np.unique(sample, return_counts=True)
     runs = len(sample)
@@ -31,14 +32,15 @@ def empirical_margin(sample: Array, *, tails: bool, atoms: bool = True) -> Tabul
     # Ties from rounding or from repeated runs are alike in size; an atom stands out from them.
     padded = np.r_[0, counts, 0]
     atom = (counts >= max(5, 0.01 * runs)) & (counts > 4 * np.maximum(padded[:-2], padded[2:]))
-    atom &= atoms
+    atom &= not residuals
     last = np.cumsum(counts)
     middle = normal_quantile((last - (counts - 1) / 2) / (runs + 1))
     keep = np.arange(len(values))
     lower = upper = None
     if tails:
-        lower, start = _fit_tail(-values[::-1], -middle[::-1], counts[::-1], atom[::-1])
-        upper, end = _fit_tail(values, middle, counts, atom)
+        steepest = 0.5 if residuals else 1.25
+        lower, start = _fit_tail(-values[::-1], -middle[::-1], runs, atom[::-1], steepest)
+        upper, end = _fit_tail(values, middle, runs, atom, steepest)
         keep = _knots(values, middle, atom, len(values) - 1 - start, end, runs)
 
     spans = normal_quantile(np.c_[last - counts + 0.5, last + 0.5] / (runs + 1))
@@ -53,16 +55,18 @@ def _knots(values: Array, scores: Array, atom: Mask, start: int, end: int, runs:
     grid = np.linspace(scores[start], scores[end], pieces + 1)
     nearest = np.rint(np.interp(grid, scores, np.arange(len(scores)))).astype(int)
     beside_atoms = np.flatnonzero(np.convolve(atom, np.ones(3))[1:-1])
-    knots = {*nearest, *np.clip(beside_atoms, start, end)}
+    outermost = np.r_[0, 1, 2, 4, 8, 16]  # where a segment has too few runs for the test below
+    ends = np.r_[outermost, len(values) - 1 - outermost]
+    knots = {*nearest, *np.clip(np.r_[beside_atoms, ends], start, end)}
     pending = list(pairwise(sorted(knots)))
     while pending:
         first, last = pending.pop()
         if last - first < 2:
             continue
-        inside, ends = slice(first + 1, last), [first, last]
-        line = np.interp(values[inside], values[ends], scores[ends])
+        inside, pair = slice(first + 1, last), [first, last]
+        line = np.interp(values[inside], values[pair], scores[pair])
         miss = runs * np.abs(normal_cdf(line) - normal_cdf(scores[inside]))
-        count = runs * np.ptp(normal_cdf(scores[ends]))
+        count = runs * np.ptp(normal_cdf(scores[pair]))
         if miss.max() > 1.63 * np.sqrt(count):  # Kolmogorov's test at 1 %
             knot = first + 1 + int(miss.argmax())
             knots.add(knot)
@@ -70,7 +74,9 @@ def _knots(values: Array, scores: Array, atom: Mask, start: int, end: int, runs:
     return np.array(sorted(knots))
 
 
-def _fit_tail(values: Array, scores: Array, counts: Indices, atom: Mask) -> tuple[Tail | None, int]:
+def _fit_tail(
+    values: Array, scores: Array, runs: int, atom: Mask, steepest: float
+) -> tuple[Tail | None, int]:
     """The upper tail, and the index of the value where it starts.
 
     The gaps between sorted runs are independent and exponential, with a mean that follows the
@@ -99,10 +105,12 @@ def _fit_tail(values: Array, scores: Array, counts: Indices, atom: Mask) -> tupl
         used //= 2
     tail = Tail(float(relative.mean()), growth)
 
-    # If the largest run would be a freak of that tail, the tail starts from it instead.
-    plausible = -normal_quantile(0.01 / counts.sum())
-    if values[start] + tail.distance(plausible - scores[start]) < values[top]:
-        start, tail = top, Tail(tail.slope * np.exp(growth * steps[-1]), growth)
+    # If the largest run would be a freak of that tail, or the tail is so steep that it would
+    # explode, the runs themselves give the shape and a gentler tail starts from the last of them.
+    plausible = -normal_quantile(0.01 / runs)
+    if growth > steepest or values[start] + tail.distance(plausible - scores[start]) < values[top]:
+        chord = (values[top] - values[start]) / (scores[top] - scores[start])
+        start, tail = top, Tail(float(chord), min(growth, steepest / 2))
 
     # A tail that ends just past zero, where no run does, belongs to a variable of one sign.
     if values[top] < 0 < values[start] + tail.length < -values[top - used] / 2:

@@ -1,6 +1,7 @@
 """Fitting a trend node: where to cut it into pieces, each piece's trend, and the gate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -79,11 +80,15 @@ def valley(values: Array) -> float | None:
     counts, edges = np.histogram(ordered, int(np.clip(np.sqrt(len(ordered)), 10, 60)), tuple(ends))
     around = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
     depth = np.where(counts < around / 2, (around - counts) / np.sqrt(around + counts + 1), 0)
-    gaps = np.diff(ordered)
+    gaps, at_zero = np.diff(ordered), int(np.searchsorted(ordered, 0)) - 1
+    if ends[0] < 0 < ends[1] and not np.any(ordered == 0):
+        sides = gaps[max(at_zero - 20, 0) : at_zero], gaps[at_zero + 1 : at_zero + 21]
+        if gaps[at_zero] > 8 * min(map(np.median, sides)):
+            return 0.0
     contrast = gaps / ndimage.median_filter(gaps, 7, mode="mirror")
     contrast[: _FEWEST_IN_A_PIECE - 1] = contrast[1 - _FEWEST_IN_A_PIECE :] = 0
     wide = int(np.argmax(gaps * (contrast > 25)))
-    if contrast[wide] > 25 and gaps[wide] > 0.2 * np.ptp(ends):
+    if contrast[wide] > 25 and gaps[wide] > 0.3 * np.std(ordered):
         low, high = ordered[wide : wide + 2]
     elif depth.max() > 4.5:
         deep = np.flatnonzero(depth > 0.9 * depth.max())
@@ -134,13 +139,15 @@ def _fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
         scale = _scale_step(gentle, predictor, steps.scale)
         predictor = np.broadcast_to(scale(parents), size)
         spread = spread_from(predictor)
-    standard = _left_out(shapes.values[chosen] / spread, (target - location) / spread)
+    residuals = _left_out(shapes.values[chosen] / spread, target - location)
+    scale = _flattened(scale, predictor, residuals)
+    standard = residuals / spread_from(gentle.predict(scale))
     if len(np.unique(np.round(standard / smallest))) < max(30, size / 4):
         residual: Margin = Parametric(
             "norm", (0.0, float(np.sqrt(np.mean(standard**2)) + smallest))
         )
     else:
-        residual = empirical_margin(standard, tails=True, atoms=False)
+        residual = empirical_margin(standard, tails=True, residuals=True)
     return Piece(shapes.surface(chosen, coefficients), scale, residual, walls)
 
 
@@ -160,6 +167,19 @@ def _telling(target: Array, parents: Columns) -> Columns:
     for each in (left / spread, np.abs(left) / spread):
         names |= {*rough.surface(*rough.regress(each, weights)).inputs}
     return {name: values for name, values in parents.items() if name in names}
+
+
+def _flattened(scale: Surface, predictor: Array, residuals: Array) -> Surface:
+    """The scale, raised until residuals dealt to other rows are no larger than they were.
+
+    Misfit at a kink can lie where the scale is small. In the network it would meet a large scale,
+    and give values that no run came near.
+    """
+    for lift in (0, *2.0 ** np.arange(-1, 9)):
+        spread = spread_from(predictor + lift)
+        if np.mean(spread**2) * np.mean((residuals / spread) ** 2) <= 1.3 * np.mean(residuals**2):
+            break
+    return replace(scale, coefficients=scale.coefficients + lift * np.eye(len(scale.terms))[0])
 
 
 def _left_out(design: Array, residuals: Array) -> Array:
