@@ -1,25 +1,23 @@
 """Adaptive importance sampling, and the automatic choice among the sampling methods.
 
-Two searches that miss in different ways look for the failure regions. A small subset simulation
-follows the margin downhill, and finds narrow regions. Widely scattered points ignore the margin's
-slope, and find regions behind a jump, a plateau or a misleading gradient. A mixture is fitted to
-what they find and improved by cross-entropy steps (Kurtz and Song, 2013). The estimate comes from
-fresh, independent points alone, so that its error is known.
+A mixture is fitted to the failure regions that scouting finds, and improved by cross-entropy steps
+(Kurtz and Song, 2013). The estimate comes from fresh, independent points alone, so that its error
+is known.
 """
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from bnbridge.arrays import Array, normal_quantile
+from bnbridge.arrays import Array
 from bnbridge.network.sequential import effective_size
 from bnbridge.reliability.mixture import Mixture, fit_mixture
 from bnbridge.reliability.monte_carlo import KEPT, monte_carlo
 from bnbridge.reliability.problem import BATCH, FLOOR, Estimate, Points, Problem
-from bnbridge.reliability.subset import Descent, descend, move, subset_simulation
+from bnbridge.reliability.scouting import scout
+from bnbridge.reliability.subset import Descent, descend, subset_simulation
 
 _SMALLEST_BUDGET = 1500
-_COOLING_STEPS = 14
 
 
 def automatic(problem: Problem, cov: float) -> Estimate:
@@ -48,43 +46,18 @@ def _effort(problem: Problem, cov: float) -> int:
 
 
 def _from_descent(problem: Problem, cov: float, descent: Descent, *, may_switch: bool) -> Estimate:
-    effort = len(descent.points)
-    found = [descent.points[descent.points.failed], _scatter(problem, descent, 2 * effort)]
-    if not (found := [each for each in found if len(each)]):
+    mixture, scouts = scout(problem, descent)
+    if mixture is None:
         if descent.bound <= FLOOR or problem.remaining < _SMALLEST_BUDGET:
             return Estimate.bound("subset", descent.bound)
         return (subset_simulation if descent.levels > 1 else monte_carlo)(problem, cov)
-    seeds = Points.joined(found)
-    weights = np.concatenate([np.full(len(each), len(each) ** -0.5) for each in found])
-    mixture = fit_mixture(seeds.u, weights, len(seeds) / 4 + 1, problem.rng)
     subset_cost = 30 * descent.levels**2.2 if may_switch and descent.estimate else np.inf
-    if estimate := sample_adaptively(problem, cov, mixture, 2 * effort, dearest=subset_cost):
+    size = min(max(2 * len(descent.points), 200 * len(mixture.centres)), problem.remaining // 6)
+    if estimate := sample_adaptively(problem, cov, mixture, size, scouts, subset_cost):
         return estimate
     if problem.remaining >= _SMALLEST_BUDGET:
         return subset_simulation(problem, cov)
     return Estimate.bound("subset", descent.probability * 10)
-
-
-def _scatter(problem: Problem, descent: Descent, size: int) -> Points:
-    """Failures among points of a widened normal, each cooled towards its own region's centre."""
-    beta = -float(normal_quantile(max(descent.estimate or descent.bound, FLOOR)))
-    size = max(min(size, problem.remaining // 4), 1)
-    if not problem.remaining:
-        return descent.points[:0]
-    spreads = np.linspace(0.75, 1.25, size)[:, None] * max(beta / 1.8, 1.4)
-    points = problem.evaluate(spreads * problem.rng.standard_normal((size, problem.dimension)))
-    points = points[problem.rng.permutation(np.flatnonzero(points.failed))[: size // 10 + 1]]
-    stride = 0.5
-    for step in range(_COOLING_STEPS):
-        if not 0 < 2 * len(points) < problem.remaining:
-            break
-        if step % 2:
-            points, accepted = move(problem, points, np.full(problem.dimension, stride), 0)
-            stride = min(stride * np.exp(accepted - 0.4), 1)
-        else:  # coordinates that do not matter are put right at a stroke
-            renewed = problem.rng.random(points.u.shape) < 0.3
-            points, _ = move(problem, points, renewed.astype(float), 0)
-    return points
 
 
 @dataclass
@@ -130,11 +103,17 @@ class _Tally:
 
 
 def sample_adaptively(
-    problem: Problem, cov: float, mixture: Mixture, size: int, *, dearest: float = np.inf
+    problem: Problem,
+    cov: float,
+    mixture: Mixture,
+    size: int,
+    scouts: Points | None = None,
+    dearest: float = np.inf,
 ) -> Estimate | None:
     """Improve `mixture` in rounds of `size` points or more, then sample from it.
 
-    Gives None if nothing fails, or if the best mixture's cost is above `dearest`.
+    No region that `scouts` have found is given up while it might matter. Gives None if
+    nothing fails, or if no mixture covers them all at a cost below `dearest`.
     """
     target = max(cov**2 - problem.evidence_cov**2, cov**2 / 4)
     adapting_until = problem.evaluations + 0.4 * problem.remaining
@@ -148,14 +127,16 @@ def sample_adaptively(
         if not settled or tally.largest > 0.1 * tally.total:  # or one weight dwarfs the rest
             if may_adapt:
                 rounds.append(tally)
-                mixture = _improved(rounds, problem.rng) or mixture
-                wanted = 40 + 3 * problem.dimension
-                settled = len(rounds) >= 2 and tally.count > wanted
+                covered = not _neglects(scouts, mixture, tally)
+                mixture = _improved(rounds, mixture, _strays(scouts, mixture, tally), problem.rng)
+                wanted = 40 + (3 + len(mixture.centres) / 2) * problem.dimension
+                settled = len(rounds) >= 2 and tally.count > wanted and covered
                 if len(rounds) >= 2 and not settled:
                     size = min(int(1.5 * size), BATCH)
                 tally, batch = _Tally(), size
                 continue
-            if not settled and min(each.cost for each in [*rounds[-2:], tally]) > dearest:
+            cost = min(each.cost for each in [*rounds[-2:], tally])
+            if not settled and (cost > dearest or _neglects(scouts, mixture, tally)):
                 return None
             settled = True
         if tally.cost <= target * tally.size:
@@ -164,25 +145,47 @@ def sample_adaptively(
     return tally.estimate(problem.evidence_cov)
 
 
-def _improved(rounds: list[_Tally], rng: np.random.Generator) -> Mixture | None:
+def _strays(scouts: Points | None, mixture: Mixture, tally: _Tally) -> Array:
+    """The scouts that lie where failure is likely enough, but the mixture seldom goes."""
+    if not scouts or not tally.total:
+        return mixture.centres[:0]
+    u, densities = scouts.u, scouts.log_density
+    weights = np.concatenate(tally.weights)
+    usual = np.average(Points.joined(tally.failures).log_density, weights=weights)
+    likely = densities > usual - 4 - np.sqrt(u.shape[1])
+    surprise = densities - mixture.log_density(u) - np.log(tally.total / tally.size)
+    return u[likely & (surprise > np.log(1000))]
+
+
+def _neglects(scouts: Points | None, mixture: Mixture, tally: _Tally) -> bool:
+    return len(_strays(scouts, mixture, tally)) > 0.03 * len(scouts or ()) + 1
+
+
+def _improved(
+    rounds: list[_Tally], mixture: Mixture, strays: Array, rng: np.random.Generator
+) -> Mixture:
     """The mixture fitted to the failures of the last rounds, each as far as it can be trusted."""
     del rounds[:-4]
     if not (useful := [each for each in rounds if each.total]):
-        return None
+        return mixture
     u = np.concatenate([points.u for each in useful for points in each.failures])
     weights = np.concatenate([np.concatenate(t.weights) * t.count / t.size for t in useful])
     # Tempering spreads the weight until there are enough points to fit, and keeps lesser regions.
-    logs, wanted = np.log(weights), min(len(u) / 3, 30 + 2 * u.shape[1])
+    logs = np.log(weights)
+    wanted = min(len(u) / 3, 30 + (1 + len(mixture.centres)) * u.shape[1])
     while effective_size(logs) < wanted:
         logs *= 0.85
     weights = np.exp(logs - logs.max())
-    return mixture_for(u, weights, rng)
+    each = min(4 * (weights @ weights) / weights.sum(), 0.3 * weights.sum() / max(len(strays), 1))
+    weights = np.r_[weights, np.full(len(strays), each)]
+    return mixture_for(np.vstack([u, strays]), weights, rng, mixture.centres)
 
 
-def mixture_for(u: Array, weights: Array, rng: np.random.Generator) -> Mixture:
+def mixture_for(
+    u: Array, weights: Array, rng: np.random.Generator, centres: Array | None = None
+) -> Mixture:
     """The mixture fitted to weighted failures, of which only so many are needed."""
-
-    limit = weights.sum() / max(2000, 40 * u.shape[1])  # lighter points are thinned, unbiasedly
+    limit = weights.sum() / max(2000, 60 * u.shape[1])  # lighter points are thinned, without bias
     rows = weights > limit * rng.random(len(u))
     weights = np.maximum(weights[rows], limit)
-    return fit_mixture(u[rows], weights, effective_size(np.log(weights)), rng)
+    return fit_mixture(u[rows], weights, effective_size(np.log(weights)), rng, centres)

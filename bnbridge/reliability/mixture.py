@@ -8,7 +8,7 @@ from scipy import special
 
 from bnbridge.arrays import Array, floats
 
-_MOST_CLUSTERS = 32
+_MOST_CLUSTERS = 64
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Mixture:
 
     components: Sequence[Normal]
     shares: Array
+    centres: Array
+    """A row for each cluster of the points that it was fitted to."""
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """`size` independent points."""
@@ -49,14 +51,19 @@ class Mixture:
         return total
 
 
-def fit_mixture(u: Array, weights: Array, count: float, rng: np.random.Generator) -> Mixture:
+def fit_mixture(
+    u: Array, weights: Array, count: float, rng: np.random.Generator, centres: Array | None = None
+) -> Mixture:
     """A proposal for points like `u`, which are worth `count` independent ones.
 
     Each cluster gets a close fit and a twin that is nowhere narrower than the standard normal,
     which keeps the variance of the weights finite. A last, wide component watches the rest.
+    Clustering starts from `centres`, so that what was found before is kept.
     """
     weights, dimension = weights / weights.sum(), u.shape[1]
-    memberships = _clusters(u, weights, count, rng) * weights
+    start = (weights @ u)[None] if centres is None else centres
+    memberships = _clusters(u, weights, count, start, rng) * weights
+    memberships /= memberships.sum()
     masses = memberships.sum(axis=1)
     close = [
         _fit_normal(u, row / mass, count * mass)
@@ -68,15 +75,23 @@ def fit_mixture(u: Array, weights: Array, count: float, rng: np.random.Generator
     spread = max(1.0, radius / np.sqrt(max(dimension, 3)))
     rest = Normal(np.zeros(dimension), np.eye(dimension), np.full(dimension, spread))
     shares = 0.8 * masses + 0.2 / len(masses)
-    return Mixture([*close, *twins, rest], np.r_[0.6 * shares, 0.35 * shares, 0.05])
+    shares = np.r_[0.6 * shares, 0.35 * shares, 0.05]
+    return Mixture([*close, *twins, rest], shares, floats([each.centre for each in close]))
 
 
 def _fit_normal(u: Array, weights: Array, count: float) -> Normal:
-    """Principal spreads that differ by no more than chance (Marchenko and Pastur) are pooled."""
+    """What chance could explain is left out, or its noise would add up over many dimensions.
+
+    A small shift is set to zero, and principal spreads that lie within Marchenko and Pastur's
+    bounds are pooled.
+    """
     centre, dimension = weights @ u, u.shape[1]
+    offsets = u - centre
+    if dimension > 3:
+        errors = np.sqrt((count * weights @ offsets**2 + 1) / (count + 1) / max(count, 2))
+        centre = np.where(np.abs(centre) > 2.2 * errors, centre, 0)
     if count < dimension / 2 + 5:
         return Normal(centre, np.eye(dimension), np.ones(dimension))
-    offsets = u - centre
     variances, axes = np.linalg.eigh((weights * offsets.T) @ offsets)
     variances = np.maximum(variances * count / (count - 1), 1e-12)
     chance, pooled = 1.2 * np.sqrt(dimension / count), variances.mean()
@@ -87,30 +102,33 @@ def _fit_normal(u: Array, weights: Array, count: float) -> Normal:
     return Normal(centre, axes, np.where(~bulk & (spreads < 1), 1.2, 1) * spreads)
 
 
-def _clusters(u: Array, weights: Array, count: float, rng: np.random.Generator) -> Array:
+def _clusters(
+    u: Array, weights: Array, count: float, centres: Array, rng: np.random.Generator
+) -> Array:
     """Each point's membership of each cluster. Clusters are added while they earn their place."""
-    memberships, score, centres = _refine(u, weights, (weights @ u)[None])
+    memberships, score, centres = _refine(u, weights, count, centres)
     refusals = 0
-    while refusals < 3 and len(centres) < _MOST_CLUSTERS:
+    while refusals < 3 + len(centres) // 10 and len(centres) < _MOST_CLUSTERS:
         distances = np.min(_squared_distances(u, centres), axis=0)
         appeal = weights * distances**3 + 1e-300
         start = u[rng.choice(len(u), p=appeal / appeal.sum())]
-        trial = _refine(u, weights, np.vstack([centres, start]))
-        if count * (trial[1] - score) > u.shape[1] + 2 and len(trial[2]) > len(centres):
+        trial = _refine(u, weights, count, np.vstack([centres, start]))
+        if count * (trial[1] - score) > u.shape[1] + 6 and len(trial[2]) > len(centres):
             (memberships, score, centres), refusals = trial, 0
         else:
             refusals += 1
     return memberships
 
 
-def _refine(u: Array, weights: Array, centres: Array) -> tuple[Array, float, Array]:
+def _refine(u: Array, weights: Array, count: float, centres: Array) -> tuple[Array, float, Array]:
     """Expectation-maximisation for clusters of unit spread: memberships, log score, centres."""
     shares = np.full(len(centres), 1 / len(centres))
-    for _ in range(6):
+    for _ in range(4):
         logs = np.log(shares)[:, None] - 0.5 * _squared_distances(u, centres)
         memberships = special.softmax(logs, axis=0)
         score = float(weights @ (logs.max(axis=0) - np.log(memberships.max(axis=0))))
-        memberships = memberships[memberships @ weights > 1e-9]
+        masses = memberships @ weights
+        memberships = memberships[masses >= min(0.8 / count, masses.max())]
         shares = memberships @ weights
         centres = (memberships * weights) @ u / shares[:, None]
     return memberships, score, centres
