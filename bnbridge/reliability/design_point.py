@@ -1,5 +1,6 @@
 """The design point, and the first- and second-order reliability methods that rest on it."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -7,13 +8,12 @@ import numpy as np
 from scipy import linalg, optimize
 
 from bnbridge.arrays import Array, floats, normal_cdf
-from bnbridge.errors import BnbridgeError
+from bnbridge.errors import BnbridgeError, BnbridgeWarning
 from bnbridge.reliability.importance import automatic
 from bnbridge.reliability.problem import Points, Problem
 
 # A difference step and the misalignment allowed with it. Tabulated margins are rough at fine steps.
 _STEPS = ((1e-5, 2e-3), (0.05, 0.05), (0.3, 0.15))
-_CURVATURE_STEP = 0.1
 _SLACK = 0.02  # evidence on a derived node is met to about this share of its spread
 _REACH = 30.0
 
@@ -72,18 +72,20 @@ def _search(problem: Problem, start: Array, step: float, misalignment: float) ->
     value, slope = _remembering(lambda u: measures(u[None])[:, 0]), _remembering(slopes)
     if not (scale := float(np.linalg.norm(slope(start)[1]))) > 1e-9 * abs(value(start)[1]):
         raise _Abandoned
-    found = optimize.minimize(
-        lambda u: value(u)[0],
-        start,
-        jac=lambda u: slope(u)[0].copy(),
-        method="SLSQP",
-        constraints={
-            "type": "eq",
-            "fun": lambda u: value(u)[1] / scale,
-            "jac": lambda u: slope(u)[1] / scale,
-        },
-        options={"maxiter": 50, "ftol": max(1e-10, step**2 / 100)},
-    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BnbridgeWarning)  # of the absurd points that it tries
+        found = optimize.minimize(
+            lambda u: value(u)[0],
+            start,
+            jac=lambda u: slope(u)[0].copy(),
+            method="SLSQP",
+            constraints={
+                "type": "eq",
+                "fun": lambda u: value(u)[1] / scale,
+                "jac": lambda u: slope(u)[1] / scale,
+            },
+            options={"maxiter": 50, "ftol": max(1e-10, step**2 / 100)},
+        )
     rise, gradient = slope(found.x)
     if not (length := np.linalg.norm(gradient)) or np.abs(found.x).max() > _REACH:
         return None
@@ -146,7 +148,8 @@ def approximate(problem: Problem, design: DesignPoint, *, curved: bool) -> float
 
 def _curvatures(problem: Problem, design: DesignPoint) -> tuple[Array, Array]:
     """The principal curvatures, positive where failure is convex, and their directions."""
-    tangents, step = linalg.null_space(design.direction[None]), max(design.step, _CURVATURE_STEP)
+    rough = design.step > _STEPS[0][0] or problem.network.network.ranges
+    tangents, step = linalg.null_space(design.direction[None]), 1.0 if rough else 0.1
     hessian, centre = np.zeros((tangents.shape[1],) * 2), design.point.u[0]
     for row, tangent in enumerate(tangents.T):
         others = tangents.T[: row + 1]

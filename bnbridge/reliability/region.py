@@ -47,7 +47,7 @@ def beyond_data(
     where = ", ".join(f"{names[k]!r} in {100 * by_node[k]:.0f} %" for k in worst)
     return share, [
         f"{100 * share:.0f} % of the failure probability lies beyond the range of the runs "
-        f"({where}). That part is an extrapolation, which no interval covers."
+        f"({where}). That part is an extrapolation: it rests on the form of the network."
     ]
 
 

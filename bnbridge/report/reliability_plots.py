@@ -37,7 +37,7 @@ def plot_fragility(
         x, y = display.values(first, floats(curve.index)), floats(curve["probability"])
         bound, beyond = curve["is_upper_bound"].to_numpy(), floats(curve["beyond_data"]) > 0.5
         title = ", ".join(
-            f"{display.short(name)} = {display.values(name, value):.4g}"
+            f"{name} = {display.values(name, value):.4g} {display.unit(name)[0] or ''}".rstrip()
             for name, value in zip(others, values, strict=True)
         )
         colour = f"C{index}"
@@ -89,8 +89,8 @@ def plot_importance(result: FailureProbability, *, most: int = 10, ax: Axes | No
     if not result.importance:
         raise InputError(f"There are no importance factors to plot: {result}.")
     ax, ranked = axes(ax), list(result.importance.items())
-    shown = [(plain(name), share) for name, share in ranked[:most]]
-    if rest := ranked[most:]:
+    shown = [(plain(name), share) for name, share in ranked[:most] if share >= 0.005]
+    if rest := ranked[len(shown) :]:
         shown.append((f"{len(rest)} more", sum(share for _, share in rest)))
     bars = ax.barh(range(len(shown)), [share for _, share in shown], color=BLUE)
     ax.bar_label(bars, fmt="{:.0%}", padding=3)

@@ -83,6 +83,12 @@ def test_forty_variables():
     assert_near(result, stats.gamma(40).sf(75))
 
 
+def test_none_of_twenty_like_regions_is_lost():
+    net = bb.Network.from_rank_correlations({f"pier{k}": stats.norm() for k in range(20)})
+    result = bb.failure_probability(net, lambda rows: 4.5 - rows.max(axis=1), rng=0)
+    assert_near(result, 1 - stats.norm.cdf(4.5) ** 20)
+
+
 def test_systems_whose_parts_have_unlike_units():
     both = parallel("b > 3", lambda rows: 2e-6 - 1e-6 * rows["c"])
     result = bb.failure_probability(NORMALS, series("1e6 * (4 - a)", pair=both), rng=0)
