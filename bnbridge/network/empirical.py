@@ -17,12 +17,14 @@ def normal_scores(values: Array) -> Array:
     return normal_quantile(stats.rankdata(values, axis=0) / (len(values) + 1))
 
 
-def empirical_margin(sample: Array, *, tails: bool, residuals: bool = False) -> Tabulated:
+def empirical_margin(
+    sample: Array, *, tails: bool, atoms: bool = True, steepest: float = 1.25
+) -> Tabulated:
     """The distribution of `sample`, with its discrete levels or its atoms kept as such.
 
     Without `tails` it joins every run and stops at the smallest and the largest, as UNINET's does.
     With them it keeps only the bends that the runs support, and continues beyond them.
-    `residuals` have no atoms, and a heavy tail among them is more likely misfit than chance.
+    A tail grows no faster than that of a lognormal whose logarithm has the sd `steepest`.
     """
     values, counts = np.unique(sample, return_counts=True)
     runs = len(sample)
@@ -32,13 +34,12 @@ def empirical_margin(sample: Array, *, tails: bool, residuals: bool = False) -> 
     # Ties from rounding or from repeated runs are alike in size; an atom stands out from them.
     padded = np.r_[0, counts, 0]
     atom = (counts >= max(5, 0.01 * runs)) & (counts > 4 * np.maximum(padded[:-2], padded[2:]))
-    atom &= not residuals
+    atom &= atoms
     last = np.cumsum(counts)
     middle = normal_quantile((last - (counts - 1) / 2) / (runs + 1))
     keep = np.arange(len(values))
     lower = upper = None
     if tails:
-        steepest = 0.5 if residuals else 1.25
         lower, start = _fit_tail(-values[::-1], -middle[::-1], runs, atom[::-1], steepest)
         upper, end = _fit_tail(values, middle, runs, atom, steepest)
         keep = _knots(values, middle, atom, len(values) - 1 - start, end, runs)

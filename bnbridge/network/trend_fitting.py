@@ -147,7 +147,9 @@ def _fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
             "norm", (0.0, float(np.sqrt(np.mean(standard**2)) + smallest))
         )
     else:
-        residual = empirical_margin(standard, tails=True, residuals=True)
+        # What little is left of a nearly exact response is misfit, whose extremes do not grow.
+        steepest = 0.0 if np.std(residuals) < 0.1 * np.std(target) else 0.5
+        residual = empirical_margin(standard, tails=True, atoms=False, steepest=steepest)
     return Piece(shapes.surface(chosen, coefficients), scale, residual, walls)
 
 
