@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bnbridge.report.common import input_section, network_section, scenario_section
+from bnbridge.report.diagnostics import diagnostics_section, sensitivity_section
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
 from bnbridge.report.plots import plot_exceedance, plot_expectation, plot_interaction
@@ -23,6 +24,8 @@ def sections(result: TableResult, display: Display) -> list[Section]:
         *([_failure(result, display)] if result.failures else []),
         scenario_section(result, display, headline),
         *_trends(result, display, headline[-1]),
+        sensitivity_section(result.network, headline[-2:]),
+        *([diagnostics_section(result.diagnostics)] if result.diagnostics else []),
         _table(result, display),
         network_section(result.network, display),
         input_section(result, _assumptions(result)),

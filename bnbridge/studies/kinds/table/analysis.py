@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -11,6 +12,8 @@ from bnbridge.arrays import Array, floats
 from bnbridge.errors import BnbridgeWarning, InputError
 from bnbridge.io.names import find_name
 from bnbridge.network import fit
+from bnbridge.network.diagnostics.checking import Diagnostics
+from bnbridge.network.diagnostics.checking import check as check_fit
 from bnbridge.network.evidence import Evidence
 from bnbridge.network.formula import Formula
 from bnbridge.network.network import Definition, as_function
@@ -32,6 +35,8 @@ class TableResult(StudyResult):
     check: SectionCheck | None
     failures: Mapping[str, FailureProbability]
     """By scenario; empty if the study says nothing of failure."""
+    diagnostics: Diagnostics | None
+    """None if the runs are too few to hold some out."""
     left_out: tuple[str, ...]
     """The file's columns that are not nodes."""
 
@@ -75,6 +80,11 @@ class TableStudy(TableInputs):
             table, inputs=self.table.inputs, derived=derived, labels=labels, **dict(self.network)
         )
         network = network.replace(basis=self.basis, notes=(*network.notes, *doubts))
+        context.progress("Checking the network", 0)
+        try:
+            diagnostics = check_fit(network)
+        except InputError:
+            diagnostics = None
         context.progress("Answering the scenarios", 0)
         scenarios, failures = network.scenarios(cases), {}
         for done, (title, case) in enumerate(cases.items() if self.condition else ()):
@@ -91,7 +101,7 @@ class TableStudy(TableInputs):
             responses=table,
             network=network,
             scenarios=scenarios,
-            summary=self._summary(table, failures, failed, doubts),
+            summary=(*self._summary(table, failures, failed, doubts), *self._trust(diagnostics)),
             results={
                 "failure": failures[NO_EVIDENCE].to_dict() if failures else None,
                 "failure_by_scenario": {title: each.to_dict() for title, each in failures.items()},
@@ -100,9 +110,20 @@ class TableStudy(TableInputs):
                 "columns_left_out": runs.left_out,
             },
             check=check,
+            diagnostics=diagnostics,
             failures=failures,
             left_out=runs.left_out,
         )
+
+    def _trust(self, diagnostics: Diagnostics | None) -> list[str]:
+        """The verdict, if it faults a node on which failure depends."""
+        if diagnostics is None:
+            return ["The runs are too few to check the network on some that it has not seen."]
+        graph, verdicts = diagnostics.network.graph, diagnostics.nodes["verdict"]
+        ends = self.failure_nodes or tuple(graph)
+        read = set(ends).union(*(nx.ancestors(graph, name) for name in ends))
+        faulty = verdicts.index[verdicts.isin(["poor", "doubtful"])]
+        return [diagnostics.verdict] if read & set(faulty) else []
 
     def _summary(
         self,
