@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from bnbridge.reliability import FailureProbability
+from bnbridge.reliability import FailureProbability, fragility
 from bnbridge.reliability.time_basis import ServiceLife
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
 from bnbridge.report.frequency import plot_return_levels
 from bnbridge.report.plots import plot_exceedance, plot_interaction
+from bnbridge.report.reliability_plots import plot_fragility, plot_importance
 from bnbridge.report.style import BLUE, GREY, INK
 from bnbridge.studies.kinds.pier import PierResult
+from bnbridge.studies.kinds.pier.nodes import FAILURE
 
 
 def failure_sections(result: PierResult, display: Display) -> list[Section]:
@@ -19,6 +21,8 @@ def failure_sections(result: PierResult, display: Display) -> list[Section]:
     sections = [_failure(result, display)]
     if len(result.safety.modes) > 1 or result.safety.life:
         sections.append(_modes(result, display))
+    if not result.failure.is_upper_bound:
+        sections.append(_causes(result, display))
     if (record := result.model.sources.record) and result.model.study.yearly:
         figure, (ax,) = panels()
         label = result.network.labels[result.model.sources.flood]
@@ -82,6 +86,21 @@ def _row(pf: FailureProbability) -> dict[str, str]:
         "95 % interval": "–" if less else "{:.1e} to {:.1e}".format(*pf.interval),
         "per": str(pf.basis),
     }
+
+
+def _causes(result: PierResult, display: Display) -> Section:
+    foundation = result.model.study.foundation
+    deepest = 0.98 * foundation.deepest_scour if foundation else result.responses["scour"].max()
+    scours = {"scour": np.linspace(0, deepest, 7 if deepest else 1)}
+    table = fragility(result.network, FAILURE, scours, intervene=True, cov=0.2, rng=0)
+    figure, (left, right) = panels(2, height=3.4)
+    plot_fragility(table, display=display, ax=left)
+    plot_importance(result.failure, most=7, ax=right)
+    caption = (
+        f"Left: Pf per {result.failure.basis} if the bed stood at each depth of scour. Right: each "
+        "node's share in failure."
+    )
+    return Section("What brings it to fail", [Picture(figure, caption)])
 
 
 def _modes(result: PierResult, display: Display) -> Section:

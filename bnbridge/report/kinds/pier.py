@@ -6,6 +6,7 @@ from cycler import cycler
 from bnbridge.network import Network
 from bnbridge.reliability.precision import imprecision, runs_needed
 from bnbridge.report.common import input_section, network_section, scenario_section
+from bnbridge.report.diagnostics import diagnostics_section, sensitivity_section
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, number, panels
 from bnbridge.report.pier_assumptions import assumptions
@@ -31,8 +32,10 @@ def sections(result: PierResult, display: Display) -> list[Section]:
         _conditions(networks, result.model.sources.flood, display),
         _expectations(networks, display),
         _scour_effect(result, display),
+        sensitivity_section(result.network, ["M_trans", "system"]),
         _number_of_runs(len(result.responses)),
         network_section(result.network, display),
+        *([diagnostics_section(result.diagnostics)] if result.diagnostics else []),
         input_section(result, assumptions(result)),
     ]
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bnbridge.errors import BeyondDataWarning, require_known
 from bnbridge.network import Network
+from bnbridge.network.diagnostics import Diagnostics, check
 from bnbridge.network.families import FittedDistribution, fit_distributions
 from bnbridge.reliability import FailureProbability
 from bnbridge.studies.kinds.pier.fitting import fit_to_sample, fit_to_tails, tail_inputs
@@ -19,7 +20,7 @@ from bnbridge.studies.kinds.pier.questions import extreme_scenarios, scour_effec
 from bnbridge.studies.kinds.pier.safety import Safety, assess
 from bnbridge.studies.study import Context, StudyResult
 
-_MOST_FITTED = 10_000
+_MOST_FITTED, _FEWEST_CHECKED = 10_000, 200
 _RARE = 0.01  # of the floods may leave the scour equation's range without a warning
 _DISTANCE_FAMILIES = ("normal", "gumbel", "gev")
 
@@ -33,6 +34,8 @@ class PierResult(StudyResult):
     unscoured_responses: pd.DataFrame
     unscoured_network: Network
     scour_effect: pd.DataFrame
+    diagnostics: Diagnostics | None
+    """The network judged on runs that it was not fitted to, if there are enough."""
     distance_fit: FittedDistribution | None
     """The closest distribution to system − 1 in the runs: the method's own route to Pf."""
 
@@ -59,6 +62,8 @@ class PierStudy(PierInputs):
         context.progress("Answering the scenarios", 0)
         scenarios = network.scenarios(extreme_scenarios(runs, model.sources.flood) | self.scenarios)
         safety = assess(model, network, unscoured_network, context.progress)
+        context.progress("Checking the network", 0)
+        diagnostics = check(network, runs) if self.runs >= _FEWEST_CHECKED else None
         compared = [*RESPONSES, "utilisation", "system"]
         effect = scour_effect(runs[compared], unscoured[compared])
         return PierResult(
@@ -66,7 +71,7 @@ class PierStudy(PierInputs):
             responses=runs,
             network=network,
             scenarios=scenarios,
-            summary=_summary(model, runs, effect, safety),
+            summary=(*_summary(model, runs, effect, safety), *_doubts(model, diagnostics)),
             results={
                 **safety.to_dict(),
                 "column_y": self.bent.columns[model.nodes.reported],
@@ -79,6 +84,7 @@ class PierStudy(PierInputs):
             unscoured_responses=unscoured,
             unscoured_network=unscoured_network,
             scour_effect=effect,
+            diagnostics=diagnostics,
             distance_fit=_distance_fit(runs["system"][:20_000] - 1),
         )
 
@@ -112,6 +118,17 @@ def _range_warnings(model: PierModel, runs: pd.DataFrame) -> list[str]:
 
 def _distance_fit(distance: pd.Series) -> FittedDistribution | None:
     return fit_distributions(distance, _DISTANCE_FAMILIES)[0] if distance.nunique() > 20 else None
+
+
+def _doubts(model: PierModel, diagnostics: Diagnostics | None) -> list[str]:
+    """The verdict on the responses that the limit states read, if any is at fault."""
+    if diagnostics is None:
+        return []
+    read = diagnostics.nodes.drop(index=model.nodes.unchecked, errors="ignore")
+    faulty = read.index[read["verdict"].isin(["poor", "doubtful"])]
+    if faulty.empty:
+        return []
+    return [f"The network's fit of {', '.join(faulty)} is in doubt; the report says why."]
 
 
 def _summary(

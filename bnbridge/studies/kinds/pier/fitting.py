@@ -37,8 +37,12 @@ def fit_to_tails(model: PierModel, runs: pd.DataFrame) -> Network:
     parents = {
         name: causes if name == "stability" else [*causes, *nodes.amplification]
         for name in nodes.responses
+        if name in runs
     }
-    return _fit(model, runs, parents).intervene(model.sources.margins)
+    # A residual is tied to those before it. With these last, a failure probability needs none.
+    last = [name for name in nodes.unchecked if name in runs]
+    ordered = runs[[*runs.columns.drop(last), *last]]
+    return _fit(model, ordered, parents).intervene(model.sources.margins)
 
 
 def fit_to_sample(model: PierModel, runs: pd.DataFrame) -> Network:
@@ -69,6 +73,6 @@ def _fit(model: PierModel, runs: pd.DataFrame, parents: dict[str, list[str]]) ->
         dependence=options.dependence,
         margins=options.margins,
         derived=nodes.causes | nodes.amplification | nodes.limit_states,
-        labels=model.labels,
+        labels={name: model.labels[name] for name in runs},
     )
     return network.replace(basis=model.basis, lasting=[name for name in LASTING if name in runs])

@@ -82,7 +82,7 @@ class Nodes:
 
     @cached_property
     def amplification(self) -> dict[str, Function]:
-        """A parent for the forces, in which they are smooth however near the pier is to buckling."""
+        """A parent for the forces, in which they stay smooth however near the pier buckles."""
         formula = Formula(f"-log(1 - min(stability, {NEARLY_BUCKLED}))")
         return {"log_amplification": formula} if self.study.bent.second_order else {}
 
@@ -138,6 +138,12 @@ class Nodes:
         ratios = [ratio for each in self.modes.values() for ratio in each]
         largest = f"max({', '.join(ratios)})" if len(ratios) > 1 else ratios[0]
         return nodes | {"system": Formula(largest)}
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The responses that no limit state reads."""
+        read = {name for function in self.limit_states.values() for name in function.inputs}
+        return [name for name in self.responses if name not in read]
 
     def labels(self, inputs: list[str]) -> dict[str, str]:
         """The label of every node, in the order of the table of runs."""

@@ -69,7 +69,8 @@ def assess(
     rough = partial(failure_probability, cov=0.1, max_evaluations=40_000, rng=study.seed)
     parts = {mode: series(*(f"{ratio} > 1" for ratio in ratios)) for mode, ratios in modes.items()}
     progress(stage, 0)
-    failure = failure_probability(network, FAILURE, cov=0.03, rng=study.seed)
+    refits = study.network.refits
+    failure = failure_probability(network, FAILURE, cov=0.03, refits=refits, rng=study.seed)
     progress(stage, 0.25)
     alone = {mode: rough(network, parts[mode]) if len(parts) > 1 else failure for mode in parts}
     progress(stage, 0.5)

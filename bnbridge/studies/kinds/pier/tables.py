@@ -8,6 +8,7 @@ from bnbridge.errors import InputError
 from bnbridge.hazards.flood import Channel
 from bnbridge.hazards.scour import Equation, Nose
 from bnbridge.network.margins import Margin
+from bnbridge.reliability.refitting import FEWEST_REFITS
 from bnbridge.studies.fields import (
     NOT_NEGATIVE,
     FilePath,
@@ -206,6 +207,13 @@ class Time(Table):
 class NetworkOptions(Table):
     dependence: Literal["trend", "auto", "gaussian", "vine"] = "trend"
     margins: Literal["auto", "empirical"] = "auto"
+    refits: int = Field(default=0, ge=0, le=1000)
+
+    @model_validator(mode="after")
+    def _enough_refits(self) -> Self:
+        if 0 < self.refits < FEWEST_REFITS:
+            raise InputError(f"Give no `refits`, or {FEWEST_REFITS} or more.")
+        return self
 
     @property
     def on_plain_runs(self) -> bool:
