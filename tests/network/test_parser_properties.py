@@ -113,7 +113,7 @@ def test_any_text_is_a_formula_or_gets_a_message():
 
 
 def test_any_text_is_evidence_or_gets_a_message():
-    pieces = [*"<>=≤±.-+e5 0p`,", "..", "+-", "max", "1e999", "nan", "95"]
+    pieces = [*"<>=≤±.-+e5 0p`,", "..", "+-", "max", "1e999", "1e-200", "1e200", "nan", "95"]
     rng, read = random.Random(4), 0
     for _ in range(20_000):
         try:
