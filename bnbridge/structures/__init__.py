@@ -1,5 +1,6 @@
 """Sections and frames, on arrays. Units are kN, m and MPa, and compression is positive."""
 
+from bnbridge.structures.girders import CompositeGirder, TGirder
 from bnbridge.structures.sections import (
     Bar,
     CircularSection,
@@ -18,6 +19,7 @@ from bnbridge.structures.sections import (
 __all__ = [
     "Bar",
     "CircularSection",
+    "CompositeGirder",
     "ConcreteCurve",
     "ConcreteLaw",
     "ConcreteSection",
@@ -28,4 +30,5 @@ __all__ = [
     "SectionLimitState",
     "ShearLimitState",
     "StressBlock",
+    "TGirder",
 ]

@@ -62,15 +62,16 @@ class Column:
                 angles.append(self.angle(axial, code.nominal(self.section).moment_capacity(axial)))
         return np.unique(angles)[::-1]
 
-    def resistance(self, angle: float, runs: pd.DataFrame) -> Array:
-        """The real resistance on one ray, for each of `runs`."""
+    def resistance(self, angle: ArrayLike, runs: pd.DataFrame) -> Array:
+        """The real resistance on a ray, or a column of rays, for each of `runs`."""
         by_row = {name: floats(runs[name]) for name in self.margins}
-        axial, moment = self.unit_load(np.full(len(runs), angle))
+        axial, moment = self.unit_load(floats(angle) + np.zeros(len(runs)))
         return 1 / self.section.utilisation(axial, moment, **by_row)
 
     def resistances(self, angles: Array, runs: pd.DataFrame) -> dict[str, Array]:
         """`resistance` as a column for each ray."""
-        return {f"R at {angle}°": self.resistance(angle, runs) for angle in angles}
+        found = self.resistance(floats(angles)[:, None], runs)
+        return {f"R at {angle}°": each for angle, each in zip(angles, found, strict=True)}
 
     def statistics(self, angles: Array, resistances: pd.DataFrame) -> pd.DataFrame:
         """For each ray, the moments of the simulated resistance, and those to first order."""
