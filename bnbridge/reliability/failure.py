@@ -173,6 +173,8 @@ def _described(problem: Problem, estimate: Estimate, remarks: list[str]) -> Fail
         result = replace(
             result, beyond_data=share, importance=importance, parts=region.failed_parts(*sample)
         )
+    elif runs is not None and estimate.probability < 1 / len(runs):
+        notes.append(f"So small a probability is an extrapolation from {len(runs):,} runs.")
     return replace(result, notes=(*remarks, *notes))
 
 

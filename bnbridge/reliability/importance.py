@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bnbridge.arrays import Array
+from bnbridge.arrays import Array, floats
 from bnbridge.network.sequential import effective_size
 from bnbridge.reliability.mixture import Mixture, fit_mixture
 from bnbridge.reliability.monte_carlo import KEPT, monte_carlo
@@ -52,8 +52,10 @@ def _from_descent(problem: Problem, cov: float, descent: Descent, *, may_switch:
             return Estimate.bound("subset", descent.bound)
         return (subset_simulation if descent.levels > 1 else monte_carlo)(problem, cov)
     subset_cost = 30 * descent.levels**2.2 if may_switch and descent.estimate else np.inf
-    size = min(max(2 * len(descent.points), 200 * len(mixture.centres)), problem.remaining // 6)
-    if estimate := sample_adaptively(problem, cov, mixture, size, scouts, subset_cost):
+    size = min(max(2 * len(descent.points), 200 * len(mixture.centres)), problem.remaining // 6 + 1)
+    estimate = sample_adaptively(problem, cov, mixture, size, scouts, subset_cost)
+    # An estimate far below the descent's has lost a region that the descent found.
+    if estimate and estimate.interval[1] * np.exp(4 * descent.log_error) > descent.estimate:
         return estimate
     if problem.remaining >= _SMALLEST_BUDGET:
         return subset_simulation(problem, cov)
@@ -154,7 +156,7 @@ def _strays(scouts: Points | None, mixture: Mixture, tally: _Tally) -> Array:
     usual = np.average(Points.joined(tally.failures).log_density, weights=weights)
     likely = densities > usual - 4 - np.sqrt(u.shape[1])
     surprise = densities - mixture.log_density(u) - np.log(tally.total / tally.size)
-    return u[likely & (surprise > np.log(1000))]
+    return floats(u[likely & (surprise > np.log(1000))])
 
 
 def _neglects(scouts: Points | None, mixture: Mixture, tally: _Tally) -> bool:

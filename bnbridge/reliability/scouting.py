@@ -6,7 +6,7 @@ scouts ignore the margin's slope, and find regions behind a jump, a plateau or a
 
 import numpy as np
 
-from bnbridge.arrays import Array, normal_quantile
+from bnbridge.arrays import Array, floats, normal_quantile
 from bnbridge.reliability.mixture import Mixture, fit_mixture
 from bnbridge.reliability.problem import BATCH, FLOOR, Points, Problem
 from bnbridge.reliability.subset import Descent, move
@@ -60,5 +60,5 @@ def _renewals(u: Array, step: int, rng: np.random.Generator) -> Array:
     """Coordinates to draw afresh, in the hope that they do not matter: the small ones, or any."""
     if step in (0, 4, 8):
         limits = np.abs(u).max(axis=1, keepdims=True) * rng.uniform(0.3, 1, (len(u), 1))
-        return (np.abs(u) < limits).astype(float)
-    return (rng.random(u.shape) < 0.4).astype(float)
+        return floats(np.abs(u) < limits)
+    return floats(rng.random(u.shape) < 0.4)

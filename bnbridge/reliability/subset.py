@@ -43,11 +43,19 @@ class Descent:
         return max(1 / self.families - 1 / len(self.points), 0.0)
 
     @property
+    def log_error(self) -> float:
+        """The usual standard error of the logarithm, for so many levels of this size."""
+        return float(np.sqrt(30 * self.levels / len(self.points)))
+
+    @property
     def bound(self) -> float:
         """Where nothing failed, a 95 % bound that counts each chain as a single trial."""
         trials = len(self.points) / (_CHAIN if self.levels > 1 else 1)
-        error = np.sqrt(30 * (self.levels - 1) / len(self.points))
-        return self.probability * min(1.0, 3.7 / trials) * float(np.exp(2 * error))
+        return (
+            self.probability
+            * min(1.0, 3.7 / trials)
+            * float(np.exp(2 * self.log_error * (self.levels > 1)))
+        )
 
 
 def subset_simulation(problem: Problem, cov: float) -> Estimate:

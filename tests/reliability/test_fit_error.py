@@ -91,3 +91,8 @@ def test_a_networks_notes_stand_beside_its_probability():
     result = bb.failure_probability(net, "effect > 1", rng=0)
     assert result.notes == ("12 runs gave no result.",)
     assert "12 runs gave no result" in str(result)
+
+
+def test_a_tiny_bound_is_called_an_extrapolation():
+    result = bb.failure_probability(fitted(100, 0), "effect > 12", cov=0.2, rng=0)
+    assert "extrapolation from 100 runs" in result.notes[1]
