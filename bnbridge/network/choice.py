@@ -169,7 +169,7 @@ class Family:
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
             clear = any(x.mean() > 2.5 * x.std() / np.sqrt(len(x)) for x in (excess, ratio))
             # A copula pays for the noise in its margins, so a trend must gain more.
-            slight = 0.003 + 30 / len(runs) * (fitter in copulas and winner not in copulas)
+            slight = 0.003 + min(30 / len(runs), 0.015) * (fitter in copulas and winner not in copulas)
             if not clear or excess.mean() < slight * best.mean():
                 return fitter
         return fitters[0]

@@ -54,5 +54,6 @@ def query(
         labels = ["" if label == name else label for name, label in loaded.labels.items()]
         say_table(summary.assign(label=labels) if any(labels) else summary)
         say(f"Method: {case.method}. The error is the sampling error of the mean.")
-    for line in (str(chance), *chance.notes) if chance else ():
-        say(line, error=form is Format.csv)
+    if chance:
+        for line in (str(chance), *(note for note in chance.notes if note not in chance.cautions)):
+            say(line, error=form is Format.csv)
