@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from bnbridge.arrays import Mask, floats
 from bnbridge.errors import BnbridgeWarning
@@ -63,7 +64,7 @@ class Simulation:
         share, (_, high) = self._probability(self._unanswered)
         return (
             f"{len(self.failed):,} of {len(self.runs):,} runs gave no result ({kinds}), and if "
-            f"they are failures they can add about {share:.1e}, at most {high:.1e}, to a Pf "
+            f"they are failures they add about {share:.1e} (95 % bound {high:.1e}) to a Pf "
             "without evidence.",
         )
 
@@ -111,14 +112,22 @@ class Simulation:
         return np.isin(np.arange(len(self.runs)), self.failed.index)
 
     def _probability(self, event: Mask) -> tuple[float, tuple[float, float]]:
-        """The weighted share, with the interval of a plain sample that is as precise."""
+        """The weighted share of the runs, with its 95 % interval.
+
+        Unequal weights take the gamma interval of Fay and Feuer (1997), which allows for one more
+        event of the largest weight. From the observed weights alone it would often be too short.
+        """
         weights = self.design.weights
-        if event.all() or not event.any():
-            share, size = float(event.all()), 1 / weights.max()
-        else:
-            share = float(weights @ event)
-            size = share * (1 - share) / np.sum(np.square(weights * (event - share)))
-        return share, binomial_interval(share * size, size)
+        if self.design.plain.all():
+            return float(event.mean()), binomial_interval(int(event.sum()), len(event))
+        share, variance = min(float(weights @ event), 1.0), float(weights**2 @ event)
+        low = _gamma_quantile(0.025, share, variance) if share else 0.0
+        high = _gamma_quantile(0.975, share + weights.max(), variance + weights.max() ** 2)
+        return share, (low, min(high, 1.0))
 
     def __repr__(self) -> str:
         return " ".join([f"Simulation of {len(self.runs):,} runs.", *self.notes])
+
+
+def _gamma_quantile(level: float, mean: float, variance: float) -> float:
+    return float(special.gammaincinv(mean**2 / variance, level) * variance / mean)

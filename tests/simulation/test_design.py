@@ -33,6 +33,7 @@ def test_weights_undo_the_widening_far_into_the_tail(share):
     assert design.weights @ (design.inputs["a"] > 20) == pytest.approx(stats.norm.sf(5), rel=0.2)
 
 
+@pytest.mark.filterwarnings("ignore::bnbridge.errors.Notice")
 def test_a_network_fitted_to_widened_runs_gets_the_true_distributions_back():
     inputs = {"a": stats.norm(10, 2), "b": stats.norm(0, 1)}
     design = draw_design(inputs, 2048, widen=2, share=1, rng=4)
