@@ -39,7 +39,9 @@ class Runs:
     def of(cls, columns: Columns) -> "Runs":
         """The rows in an order of their own, so that the order they came in changes nothing."""
         table = np.stack(list(columns.values()))
-        table = table[:, np.lexsort(table[::-1])]
+        table = table[:, np.argsort(table[0])]
+        if np.any((np.diff(table[0]) == 0) & np.any(np.diff(table) != 0, axis=0)):
+            table = table[:, np.lexsort(table[::-1])]
         new = np.r_[True, np.any(np.diff(table) != 0, axis=0)]
         shuffled = np.random.default_rng(0).permutation(new.sum()) / new.sum()
         return cls(dict(zip(columns, table, strict=True)), shuffled[np.cumsum(new) - 1])
@@ -61,7 +63,12 @@ class Runs:
 
     def correlation(self, names: Sequence[str]) -> Array:
         """The correlation matrix of normal scores. A constant is uncorrelated with everything."""
-        scores = np.stack([self.scores[name] for name in names])
+        at = [list(self.columns).index(name) for name in names]
+        return self._correlation[np.ix_(at, at)]
+
+    @cached_property
+    def _correlation(self) -> Array:
+        scores = np.stack(list(self.scores.values()))
         centred = scores - scores.mean(axis=1, keepdims=True)
         unit = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
         correlation: Array = unit @ unit.T
@@ -169,7 +176,9 @@ class Family:
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
             clear = any(x.mean() > 2.5 * x.std() / np.sqrt(len(x)) for x in (excess, ratio))
             # A copula pays for the noise in its margins, so a trend must gain more.
-            slight = 0.003 + min(30 / len(runs), 0.015) * (fitter in copulas and winner not in copulas)
+            slight = 0.003 + min(30 / len(runs), 0.015) * (
+                fitter in copulas and winner not in copulas
+            )
             if not clear or excess.mean() < slight * best.mean():
                 return fitter
         return fitters[0]

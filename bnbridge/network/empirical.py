@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage, optimize, stats
+from scipy import ndimage, optimize
 
 from bnbridge.arrays import Array, Indices, Mask, floats, normal_cdf, normal_quantile
 from bnbridge.network.margins import Tabulated, Tail
@@ -14,7 +14,10 @@ MOST_LEVELS = 25
 
 def normal_scores(values: Array) -> Array:
     """Φ⁻¹(rank / (n + 1)) down each column, with ties given their average rank."""
-    return normal_quantile(stats.rankdata(values, axis=0) / (len(values) + 1))
+    if values.ndim > 1:
+        return np.column_stack([normal_scores(column) for column in values.T])
+    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return normal_quantile((np.cumsum(counts) - (counts - 1) / 2) / (len(values) + 1))[inverse]
 
 
 def empirical_margin(
@@ -44,6 +47,8 @@ def empirical_margin(
         upper, end = _fit_tail(values, middle, runs, atom, steepest)
         keep = _knots(values, middle, atom, len(values) - 1 - start, end, runs)
 
+    if not atom.any():
+        return Tabulated(middle[keep], values[keep], lower, upper)
     spans = normal_quantile(np.c_[last - counts + 0.5, last + 0.5] / (runs + 1))
     scores = np.where(atom[:, None], spans, middle[:, None])[keep]
     used = np.c_[np.ones(len(keep), bool), atom[keep]]

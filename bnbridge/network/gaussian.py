@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg import lapack
 
 from bnbridge.arrays import Array, floats
 from bnbridge.network.links import SMALLEST_SPREAD
@@ -23,6 +24,9 @@ from bnbridge.network.nodes import (
 
 def cholesky(covariance: Array) -> Array:
     """The lower Cholesky factor, also where some variables are exact functions of earlier ones."""
+    factor, failed = lapack.dpotrf(covariance, lower=True)
+    if not failed and np.all(np.diag(factor) > 10 * SMALLEST_SPREAD):
+        return floats(factor)
     factor = np.zeros_like(covariance)
     for k in range(len(covariance)):
         column = covariance[k:, k] - factor[k:, :k] @ factor[k, :k]
@@ -30,7 +34,7 @@ def cholesky(covariance: Array) -> Array:
             factor[k:, k] = column / np.sqrt(column[0])
         else:
             factor[k, k] = SMALLEST_SPREAD
-    return factor
+    return floats(factor)
 
 
 def conditional_rank_correlations(correlation: Array) -> Array:

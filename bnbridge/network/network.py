@@ -175,9 +175,14 @@ class Network(Queries):
         """The smallest and largest value of each node in the runs."""
         return {name: (float(x.min()), float(x.max())) for name, x in self.run_columns.items()}
 
+    @cached_property
+    def core(self) -> GaussianCore:
+        """The nodes whose scores are jointly normal."""
+        return GaussianCore(self._nodes.values())
+
     def rank_correlation(self) -> pd.DataFrame:
         """The rank correlation of every pair: exact among Gaussian nodes, otherwise sampled."""
-        names, core = list(self._nodes), GaussianCore(self._nodes.values())
+        names, core = list(self._nodes), self.core
         if len(core.index) == len(names):
             matrix = pd.DataFrame(np.eye(len(names)), names, names)
         else:

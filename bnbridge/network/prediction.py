@@ -21,8 +21,8 @@ from bnbridge.arrays import (
 )
 from bnbridge.errors import BeyondDataWarning, InputError, require_known
 from bnbridge.network.findings import resolve
-from bnbridge.network.gaussian import GaussianCore, expected_values
-from bnbridge.network.margins import Margin
+from bnbridge.network.gaussian import expected_values
+from bnbridge.network.margins import Margin, Parametric
 from bnbridge.network.nodes import Derived, RandomNode, State
 from bnbridge.network.posterior import Posterior
 from bnbridge.network.table import numeric_columns
@@ -49,7 +49,8 @@ def predict(network: "Network", rows: pd.DataFrame) -> pd.DataFrame:
             means |= _forward_means(network, seen, rest)
         else:
             means |= _row_by_row(network, seen, rest, table.index)
-    return pd.DataFrame(means, index=table.index, columns=wanted)
+    values = floats([means[name] for name in wanted]).reshape(len(wanted), len(table))
+    return pd.DataFrame(values.T, table.index, wanted, copy=False)
 
 
 def is_upstream(network: "Network", seen: Columns) -> bool:
@@ -89,10 +90,12 @@ def draw_forward(network: "Network", seen: Columns, normals: Array) -> dict[str,
 def _check(network: "Network", seen: Columns, index: pd.Index) -> None:
     for name, values in seen.items():
         node = network.nodes[name]
-        suspect = {int(values.argmin()), int(values.argmax())}
-        if isinstance(node, RandomNode) and node.margin.discrete:
-            suspect.add(int(node.margin.is_atom(values).argmin()))
-        for row in suspect:
+        suspect = np.zeros(len(values), bool)
+        if isinstance(node, RandomNode):
+            suspect = (values < node.support[0]) | (values > node.support[1])
+            if node.margin.discrete:
+                suspect = ~node.margin.is_atom(values)
+        for row in np.flatnonzero(suspect)[:1]:
             try:
                 resolve(network, {name: [float(values[row])]})
             except InputError as error:
@@ -109,13 +112,15 @@ def _check(network: "Network", seen: Columns, index: pd.Index) -> None:
 
 def _gaussian_means(network: "Network", seen: Columns, wanted: list[str]) -> dict[str, Array]:
     """The means that linear algebra gives."""
-    core = GaussianCore(network.nodes.values())
+    core = network.core
     if not all(name in core for name in seen):
         return {}
     margins = {n: node.margin for n, node in network.nodes.items() if isinstance(node, RandomNode)}
     free = [name for name in wanted if name in core]
     scores, noise = np.stack([_readings(margins[name], seen[name]) for name in seen], axis=1)
-    patterns, groups = np.unique(noise, axis=1, return_inverse=True)
+    patterns, groups = noise[:, :1], np.zeros(noise.shape[1], np.intp)
+    if noise.any():
+        patterns, groups = np.unique(noise, axis=1, return_inverse=True)
     means = {name: np.empty(len(groups)) for name in free}
     for group, pattern in enumerate(patterns.T):
         rows, update = groups == group, core.given(list(seen), pattern, free)
@@ -148,6 +153,8 @@ def _readings(margin: Margin, values: Array) -> tuple[Array, Array]:
 
 def _expected(margin: Margin, centres: Array, spread: float) -> Array:
     """The mean is a smooth function of the score's centre, so a short table of it serves."""
+    if isinstance(margin, Parametric) and margin.family == "norm":
+        return margin.value(centres)
     knots = int(np.ptp(centres) / min(spread / 4, 0.25)) + 8
     if knots >= len(centres) or np.ptp(centres) == 0:
         return np.concatenate(

@@ -15,14 +15,8 @@ def numeric_columns(table: pd.DataFrame) -> dict[str, Array]:
     for name, column in table.items():
         if not isinstance(name, str):
             raise InputError(f"The column {name!r} has no name. Give each column a name in text.")
-        timed = column.dtype.kind in "mM"
-        numbers = pd.to_numeric(column.astype(str) if timed else column, errors="coerce")
-        if len(text := column[numbers.isna() & column.notna()]):
-            raise InputError(
-                f"The column {name!r} holds text, such as {str(text.iloc[0])[:40]!r} in row "
-                f"{text.index[0]}. Leave the column out, or code its values as numbers."
-            )
-        columns[name] = floats(numbers.to_numpy(dtype=float, na_value=np.nan))
+        plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub"
+        columns[name] = floats(column.to_numpy()) if plain else _numbers(name, column)
         if count := np.count_nonzero(bad := ~np.isfinite(columns[name])):
             raise InputError(
                 f"The column {name!r} is missing or infinite in {count:,} of {len(table):,} rows, "
@@ -30,3 +24,14 @@ def numeric_columns(table: pd.DataFrame) -> dict[str, Array]:
                 "a run which gave no result is often a failure; `Simulation.fit` counts them."
             )
     return columns
+
+
+def _numbers(name: str, column: pd.Series) -> Array:
+    timed = column.dtype.kind in "mM"
+    numbers = pd.to_numeric(column.astype(str) if timed else column, errors="coerce")
+    if len(text := column[numbers.isna() & column.notna()]):
+        raise InputError(
+            f"The column {name!r} holds text, such as {str(text.iloc[0])[:40]!r} in row "
+            f"{text.index[0]}. Leave the column out, or code its values as numbers."
+        )
+    return floats(numbers.to_numpy(dtype=float, na_value=np.nan))

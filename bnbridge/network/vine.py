@@ -4,7 +4,7 @@ The path runs node, parent 1, parent 2, ..., so the node's distribution given al
 chain of h-functions. pyvinecopulib fits and evaluates the pairs; everything here is in scores.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -77,8 +77,10 @@ class _PairLink:
         return floats(mapped + score - np.clip(score, -_REACH, _REACH))
 
     def _pairs(self, score: Array) -> Array:
-        both = np.broadcast_arrays(self.given, normal_cdf(np.clip(score, -_REACH, _REACH)))
-        return floats(np.array(both if self.first else both[::-1]).T)
+        pairs = np.empty((max(np.size(score), np.size(self.given)), 2), order="F")
+        pairs[:, int(not self.first)] = self.given
+        pairs[:, int(self.first)] = normal_cdf(np.clip(score, -_REACH, _REACH))
+        return pairs
 
 
 @stored("vine")
@@ -101,41 +103,50 @@ class VineNode(ChildNode):
             raise NetworkError(f"The pair copulas of {self.name!r} do not form a D-vine.")
 
     def given_parents(self, state: State) -> Law:
-        links, earlier = [], list[Array]()
-        for parent, pair, row in zip(self.parents, self.pairs, self.among, strict=False):
-            fresh, earlier = _extend(earlier, state.score(parent), list(row))
-            links.append(pair.link(fresh))
+        path = _Path(self.parents, self.among, state.score, state.memo)
+        links = (pair.link(path.given(k, 0)) for k, pair in enumerate(self.pairs))
         return Law(LinkChain(tuple(links)), self.margin)
 
 
-def _extend(earlier: list[Array], score: Array, row: list[Pair]) -> tuple[Array, list[Array]]:
-    """Add a parent to the path: its score given all the earlier ones, and theirs given the later.
+@dataclass(frozen=True)
+class _Path:
+    """The D-vine among the parents. Nodes whose paths overlap share the work through `memo`."""
 
-    `earlier` runs from the nearest parent backwards. Pairs that `row` lacks are fitted into it.
-    """
-    updated = [score]
-    for k, other in enumerate(earlier):
-        if k == len(row):
-            row.append(fit_pair(other, score))
-        updated.append(row[k].link(score, first=False).innovation(other))
-        score = row[k].link(other).innovation(score)
-    return score, updated
+    names: Sequence[str]
+    among: Sequence[Sequence[Pair]]
+    score: Callable[[str], Array]
+    memo: dict[object, Array]
+
+    def given(self, own: int, end: int) -> Array:
+        """The score of parent `own`, given the others from there to parent `end`."""
+        if own == end:
+            return self.score(self.names[own])
+        low, high = sorted((own, end))
+        pairs = tuple(tuple(self.among[k][: k - low]) for k in range(low, high + 1))
+        if (key := (tuple(self.names[low : high + 1]), pairs, own == high)) not in self.memo:
+            first, second = self.given(low, high - 1), self.given(high, low + 1)
+            link = pairs[-1][-1].link(first if own == high else second, first=own == high)
+            self.memo[key] = link.innovation(second if own == high else first)
+        return self.memo[key]
 
 
 def fit_vine(
     name: str, margin: Margin, parents: Sequence[str], scores: Columns, most: int
 ) -> VineNode:
     """The vine on at most the `most` first parents, from normal scores without ties."""
-    pairs, among, earlier, own = [], [], list[Array](), scores[name]
-    for parent in parents[:most]:
-        row: list[Pair] = []
-        fresh, earlier = _extend(earlier, scores[parent], row)
-        if (pair := fit_pair(fresh, own)) == Pair():
+    pairs, among, own = list[Pair](), list[list[Pair]](), scores[name]
+    path = _Path(parents, among, scores.__getitem__, {})
+    for k in range(min(most, len(parents))):
+        among.append([])
+        for other in reversed(range(k)):
+            among[k].append(fit_pair(path.given(other, k - 1), path.given(k, other + 1)))
+        if (pair := fit_pair(path.given(k, 0), own)) == Pair():
             break
         pairs.append(pair)
-        among.append(tuple(row))
-        own = pair.link(fresh).innovation(own)
-    return VineNode(name, margin, tuple(parents), tuple(pairs), tuple(among))
+        own = pair.link(path.given(k, 0)).innovation(own)
+    return VineNode(
+        name, margin, tuple(parents), tuple(pairs), tuple(map(tuple, among[: len(pairs)]))
+    )
 
 
 def fit_pair(first: Array, second: Array) -> Pair:
