@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.ticker import PercentFormatter
 
 from bnbridge.arrays import floats, normal_cdf
@@ -16,6 +16,7 @@ from bnbridge.report.plots import plot_exceedance
 from bnbridge.report.style import BLUE, INK, RED, axes, plain
 
 _LABEL = "failure probability"
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#fffbe6", "#f5c35b", "#e8703a"])  # under ink
 
 
 def plot_fragility(
@@ -70,7 +71,7 @@ def plot_fragility_surface(
     across, up = map(str, table.index.names)
     grid, indices = table["probability"].unstack(across), table["beta"].unstack(across)
     x, y = display.values(across, floats(grid.columns)), display.values(up, floats(grid.index))
-    mesh = ax.pcolormesh(x, y, grid, norm=LogNorm(), cmap="YlOrRd", shading="nearest")
+    mesh = ax.pcolormesh(x, y, grid, norm=LogNorm(), cmap=_HEAT, shading="gouraud", rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=_LABEL)
     betas = np.clip(floats(indices), -8, None)
     if levels := sorted(level for level in targets if betas.min() < level < betas.max()):
@@ -78,7 +79,7 @@ def plot_fragility_surface(
         ax.clabel(lines, fmt="β = %g")
     rows, columns = np.nonzero(table["is_upper_bound"].unstack(across).to_numpy())
     if len(rows):
-        ax.plot(x[columns], y[rows], "v", color=INK, ms=4, label="upper bound")
+        ax.plot(x[columns], y[rows], "v", color=INK, ms=4, label="upper bound", clip_on=False)
     ax.set(xlabel=plain(display.label(across)), ylabel=plain(display.label(up)))
     ax.grid(visible=False)
     return ax

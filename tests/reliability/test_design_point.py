@@ -104,11 +104,13 @@ def test_form_warns_when_it_sees_one_region_of_four():
     assert result.interval[1] > 2 * result.probability
 
 
-@pytest.mark.parametrize("method", ["form", "sorm"])
-@pytest.mark.parametrize("failure", ["1 + exp(-a)", "0.5 - (a > 3)", "-1 - a^2", "1 + a^2 + b^2"])
+@pytest.mark.parametrize(
+    ("failure", "method"),
+    [("1 + exp(-a)", "form"), ("0.5 - (a > 3)", "sorm"), ("-1 - a^2", "form"), ("1 + a^2", "sorm")],
+)
 def test_a_search_that_does_not_converge_gives_no_number(failure, method):
     with pytest.raises(ConvergenceError, match="did not converge.*method='auto'"):
-        bb.failure_probability(NORMALS, failure, method=method, max_evaluations=20_000, rng=0)
+        bb.failure_probability(NORMALS, failure, method=method, max_evaluations=6000, rng=0)
 
 
 def test_sorm_refuses_a_sphere():

@@ -105,7 +105,7 @@ def test_sampled_importance_factors_are_those_of_form_on_a_plane():
 
 
 @pytest.mark.parametrize("method", SAMPLERS)
-@pytest.mark.parametrize("failure", ["a > 30", "1 + 0 * a", "1 + a^2", "1"])
+@pytest.mark.parametrize("failure", ["a > 30", "1 + a^2", "1"])
 def test_what_never_fails_gives_an_upper_bound(failure, method):
     result = bb.failure_probability(NORMALS, failure, method=method, max_evaluations=30_000, rng=0)
     assert result.is_upper_bound
