@@ -9,6 +9,8 @@ import psutil
 import pytest
 from scipy import stats
 
+import bnbridge as bb
+
 SOLVER = """\
 import os, sys, time
 a, b = map(float, open(sys.argv[1]).read().split())
@@ -58,6 +60,24 @@ def solver_study(tmp_path):
     (folder / "input.txt").write_text("{{a}} {{b}}\n")
     (folder / "study.toml").write_text(STUDY.format(python=sys.executable))
     return folder / "study.toml"
+
+
+@pytest.fixture
+def pier_runs(tmp_path):
+    """Interrupt the pier study once this share of its first stage is made; gives the store."""
+
+    def run(name, share=1, **options):
+        def interrupt(stage, done):
+            if done >= share:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            bb.run_study(
+                "pier-scour", runs=600, store=tmp_path / name, progress=interrupt, **options
+            )
+        return bb.read_runs(tmp_path / name)
+
+    return run
 
 
 @pytest.fixture

@@ -37,7 +37,7 @@ def test_an_unreachable_scheduler_is_named_and_nothing_is_written(command, monke
 
 @pytest.mark.slow
 def test_a_cluster_gives_the_same_table_until_it_is_gone(
-    model, inputs, scheduler, start, until, tmp_path, monkeypatch
+    model, inputs, pier_runs, scheduler, start, until, tmp_path, monkeypatch
 ):
     run = partial(bb.simulate, inputs=inputs, runs=600, rng=1, revision="1")
     expected, address = run(model).runs, scheduler.address
@@ -52,8 +52,7 @@ def test_a_cluster_gives_the_same_table_until_it_is_gone(
     until(lambda: all("Registered to" in worker.log.read_text() for worker in workers))
     assert run(model, scheduler=address).runs.equals(expected)
     assert run(model, scheduler=address, vectorised=True).runs.equals(expected)
-    pier = partial(bb.run_study, "pier-scour", runs=600)
-    assert pier(scheduler=address).responses.equals(pier().responses)
+    assert pier_runs("there", scheduler=address).equals(pier_runs("here"))
 
     with pytest.warns(bb.FailedRunsWarning, match="1 hung"):
         bb.simulate(

@@ -8,12 +8,9 @@ import psutil
 import pytest
 
 import bnbridge as bb
-from bnbridge.simulation.store import RunStore
 from bnbridge.studies.resuming import store_path
 
 pytestmark = pytest.mark.filterwarnings("ignore::bnbridge.errors.Notice")
-
-FIVE = {"responses.csv", "network.json", "scenarios.csv", "results.json", "report.html"}
 
 
 def calls(study):
@@ -79,19 +76,10 @@ def test_a_studys_store_follows_its_records_but_not_its_questions(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_pier_is_the_same_on_two_workers_and_after_an_interruption(command, monkeypatch):
-    def append_then_stop(store, batch, append=RunStore.append):
-        append(store, batch)
-        raise KeyboardInterrupt
-
-    run = "run", "pier-scour", "--runs=600"
-    assert command(*run, "--out=one")[0] == 0
-    with monkeypatch.context() as patch:
-        patch.setattr(RunStore, "append", append_then_stop)
-        assert command(*run, "--out=two")[0] == 130
-    assert "resumed after 256 stored runs" in command(*run, "--out=two", "--workers=2")[2]
-    assert Path("one/responses.csv").read_bytes() == Path("two/responses.csv").read_bytes()
-    assert {path.name for path in Path("two").iterdir()} == FIVE
+def test_the_pier_is_the_same_on_two_workers_and_after_an_interruption(pier_runs):
+    whole = pier_runs("one")
+    assert 0 < len(pier_runs("two", 0.1)) < len(whole)
+    assert pier_runs("two", workers=2).equals(whole)
 
 
 @pytest.mark.slow
