@@ -91,3 +91,8 @@ def untruncated_normal(score: Array, low: ArrayLike, high: ArrayLike) -> Array:
     smaller = np.minimum(below, above) - np.maximum(np.logaddexp(below, above), -1e300)
     magnitude = np.maximum(special.ndtri_exp(smaller), -LARGEST_SCORE)
     return floats(np.where(below < above, magnitude, -magnitude))
+
+
+def quantile_loss(miss: Array, score: float) -> Array:
+    """The pinball loss of the quantile at Φ(score), scaled so that every level counts alike."""
+    return floats(miss * (normal_cdf(score) - (miss < 0)) / np.exp(normal_log_pdf(score)))

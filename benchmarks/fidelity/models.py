@@ -11,7 +11,9 @@ import pandas as pd
 from scipy import stats
 
 import bnbridge as bb
-from bnbridge.studies.kinds.pier.model import RESPONSES, PierModel
+from bnbridge.studies.kinds.pier.fitting import fit_to_tails, tail_inputs
+from bnbridge.studies.kinds.pier.model import PierModel
+from bnbridge.studies.kinds.pier.nodes import RESPONSES
 
 SHAPE = (640 / 229) ** 2
 TRUCK = stats.gamma(SHAPE, scale=640 / SHAPE)
@@ -26,8 +28,8 @@ def _pier_model() -> PierModel:
 def pier(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """The twelve responses of the bundled pier. The trucks' positions are hidden."""
     model = _pier_model()
-    drawn = model.draw(len(inputs), rng=rng) | {name: inputs[name].to_numpy() for name in INPUTS}
-    return model.simulate(drawn)[list(RESPONSES)]
+    given = {name: inputs[name].to_numpy() for name in INPUTS}
+    return model.simulate(model.draw(len(inputs), rng=rng).assign(**given))[list(RESPONSES)]
 
 
 def non_monotone(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
@@ -62,6 +64,17 @@ def tail_dependent(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFra
         },
         index=inputs.index,
     )
+
+
+def tail_network(name: str, size: int, rng: np.random.Generator) -> bb.Network:
+    """The network of runs on a widened Sobol design, as a study makes it."""
+    if name == "pier":
+        model = _pier_model()
+        return fit_to_tails(model, model.simulate(tail_inputs(model, size, rng=rng)))
+    design = bb.draw_design(INPUTS, size, widen=2, rng=rng)
+    responses = MODELS[name](design.inputs, rng)
+    network = bb.fit(design.inputs.join(responses), dict.fromkeys(responses, tuple(INPUTS)))
+    return design.restore(network).define(WT="W1 + W2")
 
 
 MODELS: dict[str, Callable[[pd.DataFrame, np.random.Generator], pd.DataFrame]] = {

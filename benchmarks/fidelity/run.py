@@ -10,13 +10,14 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from models import INPUTS, MODELS, SHAPE
+from models import INPUTS, MODELS, SHAPE, tail_network
 
 import bnbridge as bb
 
 LEVELS = [0.05, 0.5, 0.95]
 BANDS = {"low": (0, 0.05), "usual": (0.05, 0.95), "high": (0.95, 1)}
 SEEDS = range(1, 6)
+COLUMNS = ["network", "seed", "case", "extreme", "node", "q", "error", "in_gap"]
 
 
 def draw_inputs(condition: dict, size: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -79,18 +80,19 @@ def errors(name: str, share: float) -> pd.DataFrame:
         }
         networks = {
             "auto": bb.fit(runs, **common),
+            "auto, tail design": tail_network(name, 2500, generator),
             "classical": bb.fit(runs, **common, dependence="gaussian", margins="empirical"),
         }
         for (kind, network), (title, condition) in product(
             networks.items(), (shared | own).items()
         ):
-            answer = network.condition(as_evidence(condition)).quantile(LEVELS)
+            answer = network.condition(as_evidence(condition)).summary(spread.index)
             for node, (k, level) in product(spread.index, enumerate(LEVELS)):
                 exact, low, high = truths[title][node].iloc[k:9:3]
-                miss = abs(answer.loc[level, node] - exact) / spread[node]
+                miss = abs(answer.loc[node, f"{level:.0%}"] - exact) / spread[node]
                 in_gap = level == 0.5 and is_gap(truths[title][node], high - low)
-                rows.append((kind, seed, title, node, level, miss, in_gap))
-    return pd.DataFrame(rows, columns=["network", "seed", "case", "node", "q", "error", "in_gap"])
+                rows.append((kind, seed, title, title in own, node, level, miss, in_gap))
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
 def is_gap(truth: pd.Series, width: float) -> bool:
@@ -107,10 +109,17 @@ if __name__ == "__main__":
     for name in options.models:
         table = errors(name, options.share)
         print(f"\n{name}: error in unconditional standard deviations")
-        print(table.groupby("network")["error"].agg(["mean", "max"]).round(3))
-        auto = table[table["network"] == "auto"]
-        print(f"auto, over 0.25: {(auto['error'] > 0.25).sum()} of {len(auto)}")
-        print("auto, without medians that lie between two modes:")
-        print(auto[~auto["in_gap"]].groupby("seed")["error"].agg(["mean", "max"]).round(3).T)
-        print(auto.groupby("node")["error"].agg(["mean", "max"]).round(3).T.to_string())
-        print(auto.nlargest(12, "error").round(3).to_string(index=False))
+        parts = {
+            "all": table,
+            "twelve conditions": table[~table["extreme"]],
+            "extremes": table[table["extreme"]],
+            "no median in a gap": table[~table["in_gap"]],
+        }
+        figures = {k: t.groupby("network")["error"].agg(["mean", "max"]) for k, t in parts.items()}
+        print(pd.concat(figures, axis=1).round(3).to_string())
+        print(
+            "Share over 0.25:", table["error"].gt(0.25).groupby(table["network"]).mean().to_dict()
+        )
+        print(table.pivot_table("error", "network", "node").round(3).to_string())
+        for _, rows in table[table["network"] != "classical"].groupby("network"):
+            print(rows.nlargest(5, "error").round(3).to_string(index=False), flush=True)

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import stats
 
-from bnbridge.arrays import Array, Columns, Mask, floats, normal_cdf, normal_log_pdf
+from bnbridge.arrays import Array, Columns, Mask, floats, quantile_loss
 from bnbridge.network.empirical import empirical_margin, normal_scores
 from bnbridge.network.gaussian import GaussianCore, conditional_rank_correlations, gaussian_node
 from bnbridge.network.margins import Margin, Tabulated
@@ -184,12 +184,11 @@ class Family:
         return fitters[0]
 
     def _loss(self, node: ChildNode, runs: Runs) -> Array:
-        """Each run's quantile loss, weighted so that the tails count as much as the middle."""
+        """Each run's quantile loss."""
         state = State.of(self.earlier, runs.columns)
         law, total = node.given_parents(state), np.zeros(len(runs))
         for score in _LEVELS:
-            miss = runs.columns[self.name] - law.value(floats([score]))
-            total += miss * (normal_cdf(score) - (miss < 0)) / np.exp(normal_log_pdf(score))
+            total += quantile_loss(runs.columns[self.name] - law.value(floats([score])), score)
         return total
 
 

@@ -1,11 +1,10 @@
-"""Fitting a trend node: where to cut it into pieces, each piece's trend, and the gate."""
+"""Fitting a trend node: where to cut it into pieces, and the gate that chooses among them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage, optimize, special
+from scipy import ndimage, optimize
 
 from bnbridge.arrays import (
     Array,
@@ -16,16 +15,13 @@ from bnbridge.arrays import (
     normal_log_pdf,
     normal_quantile,
 )
-from bnbridge.network.empirical import empirical_margin
-from bnbridge.network.influence import influence
-from bnbridge.network.margins import Margin, Parametric, Tabulated
+from bnbridge.network.margins import Margin, Tabulated
+from bnbridge.network.piece_fitting import fit_piece
 from bnbridge.network.selection import Candidates
 from bnbridge.network.surface import Surface
-from bnbridge.network.trend import Piece, TrendNode, Walls, spread_from
+from bnbridge.network.trend import Piece, TrendNode, Walls
 
 _FEWEST_IN_A_PIECE = 4
-_REFINEMENTS = 3
-_TYPICAL = 4.0  # the scale's predictor on an average row, well inside softplus's linear part
 
 
 def fit_trend(
@@ -51,7 +47,7 @@ def fit_trend(
             classes[rows] = len(pieces)
             among = {parent: columns[parent][rows] for parent in parents}
             pieces.append(
-                _fit_piece(values[rows], among, _walls(values[rows], low, high, logarithmic))
+                fit_piece(values[rows], among, _walls(values[rows], low, high, logarithmic))
             )
         if high in atoms and np.any(rows := values == high):
             classes[rows] = len(pieces)
@@ -109,103 +105,6 @@ def _walls(values: Array, low: float, high: float, logarithmic: bool) -> Walls:
     softness = 2 * distance.max() if logarithmic else np.quantile(distance, 0.1) / 4
     lower, upper = (float(end) if np.isfinite(end) else None for end in (low, high))
     return Walls(lower, upper, float(softness))
-
-
-def _fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
-    """Weighted least squares for the location and a gamma model for the scale, in turn."""
-    target, size = walls.release(values), len(values)
-    parents = _telling(target, parents)
-    shapes = Candidates.over(parents, size, degree=13)
-    gentle = Candidates.over(parents, size, degree=3)
-    spread = np.ones(size)
-    smallest = 1e-7 * (np.std(target) or np.abs(target).max() or 1)
-    for _ in range(3):
-        chosen, coefficients = shapes.regress(target, spread**-2)
-        residuals = _left_out(
-            shapes.values[chosen] / spread, target - coefficients @ shapes.values[chosen]
-        )
-        scale = _fit_scale(gentle, np.abs(residuals) + smallest)
-        spread = np.broadcast_to(spread_from(scale(parents)), size)
-        if len(scale.terms) == 1:
-            break
-    predictor = np.broadcast_to(scale(parents), size)
-    location = coefficients @ shapes.values[chosen]
-    for _ in range(_REFINEMENTS):
-        steps = influence((target - location) / spread)
-        moved = location + spread * (steps.centre + steps.location)
-        chosen, coefficients = shapes.regress(moved, spread**-2)
-        location = coefficients @ shapes.values[chosen]
-        steps = influence((target - location) / spread)
-        scale = _scale_step(gentle, predictor, steps.scale)
-        predictor = np.broadcast_to(scale(parents), size)
-        spread = spread_from(predictor)
-    residuals = _left_out(shapes.values[chosen] / spread, target - location)
-    scale = _flattened(scale, predictor, residuals)
-    standard = residuals / spread_from(gentle.predict(scale))
-    if len(np.unique(np.round(standard / smallest))) < max(30, size / 4):
-        residual: Margin = Parametric(
-            "norm", (0.0, float(np.sqrt(np.mean(standard**2)) + smallest))
-        )
-    else:
-        # What little is left of a nearly exact response is misfit, whose extremes do not grow.
-        steepest = 0.0 if np.std(residuals) < 0.1 * np.std(target) else 0.5
-        residual = empirical_margin(standard, tails=True, atoms=False, steepest=steepest)
-    return Piece(shapes.surface(chosen, coefficients), scale, residual, walls)
-
-
-def _telling(target: Array, parents: Columns) -> Columns:
-    """Of many parents, those that show in a first rough fit, so that they get a close look."""
-    if len(parents) <= 4:
-        return parents
-    rough, weights = Candidates.over(parents, len(target), degree=2), np.ones(len(target))
-    location = rough.surface(*rough.regress(target, weights))
-    sizes = np.abs(target - rough.predict(location))
-    names = {*location.inputs, *rough.surface(*rough.regress(sizes, weights)).inputs}
-
-    # Weaker ones show once the strong ones are fitted well.
-    close = Candidates.over({n: parents[n] for n in parents if n in names}, len(target), degree=13)
-    left = target - close.predict(close.surface(*close.regress(target, weights)))
-    spread = spread_from(close.predict(_fit_scale(close, np.abs(left) + 1e-300)))
-    for each in (left / spread, np.abs(left) / spread):
-        names |= {*rough.surface(*rough.regress(each, weights)).inputs}
-    return {name: values for name, values in parents.items() if name in names}
-
-
-def _flattened(scale: Surface, predictor: Array, residuals: Array) -> Surface:
-    """The scale, raised until residuals dealt to other rows are no larger than they were.
-
-    Misfit at a kink can lie where the scale is small. In the network it would meet a large scale,
-    and give values that no run came near.
-    """
-    for lift in (0, *2.0 ** np.arange(-1, 9)):
-        spread = spread_from(predictor + lift)
-        if np.mean(spread**2) * np.mean((residuals / spread) ** 2) <= 1.3 * np.mean(residuals**2):
-            break
-    return replace(scale, coefficients=scale.coefficients + lift * np.eye(len(scale.terms))[0])
-
-
-def _left_out(design: Array, residuals: Array) -> Array:
-    """Each residual as it would be had its run not been fitted, which is what a new run sees."""
-    leverage = np.sum(np.linalg.qr(design.T)[0] ** 2, axis=1)
-    return floats(residuals / (1 - np.minimum(leverage, 0.5)))
-
-
-def _fit_scale(candidates: Candidates, sizes: Array) -> Surface:
-    sizes = sizes * _TYPICAL / sizes.mean()
-    predictor = np.full(len(sizes), _TYPICAL)
-    for _ in range(6):
-        before = spread_from(predictor)
-        scale = _scale_step(candidates, predictor, np.minimum(sizes / before, 8) - 1)
-        predictor = candidates.predict(scale)
-        if len(scale.terms) == 1 or np.mean(np.abs(spread_from(predictor) / before - 1)) < 0.02:
-            break
-    return scale
-
-
-def _scale_step(candidates: Candidates, predictor: Array, steps: Array) -> Surface:
-    """One round of reweighted least squares, for runs that ask for these relative `steps`."""
-    lever = np.maximum(special.expit(predictor), 1e-3) / spread_from(predictor)
-    return candidates.surface(*candidates.regress(predictor + steps / lever, lever**2))
 
 
 def _fit_gate(classes: Indices, parents: Columns) -> tuple[Surface, tuple[float, ...]]:

@@ -16,6 +16,7 @@ from bnbridge.network.selection import Candidates
 
 COLUMNS = ["kind", "verdict", "reason", "cover 50", "cover 90", "cover 99", "CRPS", "skill"]
 _DRAWS = 512
+_NEARLY_EXACT = 0.98
 _DOUBTFUL, _POOR = 0.15, 0.3
 """A pattern's size, as the root mean square of the error in the node's own normal scores."""
 
@@ -84,10 +85,12 @@ def _judge(
     cover = {level: float(np.mean(np.abs(ranks - 0.5) < level / 2)) for level in (0.5, 0.9, 0.99)}
     faults = [*_coverage_faults(cover, len(observed)), *_patterns(normal_quantile(ranks), causes)]
     size, reason = max(faults, default=(0, ""))
-    verdict = "good" if size < _DOUBTFUL else "doubtful" if size < _POOR else "poor"
     score = float(crps(draws, observed).mean())
     ignorant = float(crps(np.quantile(observed, (np.arange(256) + 0.5) / 256), observed).mean())
     skill = 1 - score / ignorant if ignorant and causes else np.nan
+    if skill > _NEARLY_EXACT:
+        return "good", "nearly exact", *cover.values(), score, skill
+    verdict = "good" if size < _DOUBTFUL else "doubtful" if size < _POOR else "poor"
     return verdict, "" if verdict == "good" else reason, *cover.values(), score, skill
 
 
@@ -98,7 +101,10 @@ def _coverage_faults(cover: dict[float, float], count: int) -> list[tuple[float,
         if abs(share - level) > 3.3 * np.sqrt(level * (1 - level) / count) + 1 / count:
             widths = normal_quantile((1 + np.clip([share, level], 0.01, 1 - 0.5 / count)) / 2)
             error = float(abs(np.log(widths[0] / widths[1])))
-            faults.append((1.5 * error, f"its {level:.0%} intervals hold {share:.0%} of the runs"))
+            weight = 0.6 if share > level > 0.9 else 1.5  # too wide a far tail is the lesser fault
+            faults.append(
+                (weight * error, f"its {level:.0%} intervals hold {share:.0%} of the runs")
+            )
     return faults
 
 
