@@ -46,7 +46,7 @@ def main(seeds: int) -> None:
         frame = pier(diameter).as_network()
         truth = bb.failure_probability(frame, FAILURE, cov=0.02, max_evaluations=10**6, rng=0)
         truths[diameter] = truth.probability
-        print(f"D = {diameter} m: {truth}; {counted(pier(diameter))}", flush=True)
+        print(f"D = {diameter} m: {truth}", flush=True)
     for seed in range(1, seeds + 1):
         for diameter, truth in truths.items():
             for name, network in networks(diameter, seed).items():
@@ -68,6 +68,7 @@ def main(seeds: int) -> None:
         median_high_over_low=("width", "median"),
     )
     print(f"Of {seeds} seeds:\n{summary.to_string(float_format='{:.3g}'.format)}")
+    print(f"D = {DIAMETERS[0]} m, by counting: {counted(pier(DIAMETERS[0]))}")
 
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ def _probabilities(result: PierResult) -> Grid:
     rows = {"the pier, with scour": safety.failure}
     if len(safety.modes) > 1:
         rows |= {f"{mode} alone": pf for mode, pf in safety.modes.items()}
-    rows |= {"without scour": safety.unscoured, "with scour, solving the frame": safety.check}
+    rows |= {"solving the frame": safety.check, "the same without scour": safety.unscoured}
     if safety.life:
         rows["over its life"] = safety.life.failure
     table = pd.DataFrame({title: _row(pf) for title, pf in rows.items()}).T
@@ -85,20 +85,21 @@ def _row(pf: FailureProbability) -> dict[str, str]:
         "β": f"{more}{pf.beta:.2f}",
         "95 % interval": "–" if less else "{:.1e} to {:.1e}".format(*pf.interval),
         "per": str(pf.basis),
+        "beyond the runs": "–" if pf.beyond_data is None else f"{pf.beyond_data:.0%}",
     }
 
 
 def _causes(result: PierResult, display: Display) -> Section:
     foundation = result.model.study.foundation
     deepest = 0.98 * foundation.deepest_scour if foundation else result.responses["scour"].max()
-    scours = {"scour": np.linspace(0, deepest, 7 if deepest else 1)}
+    scours = {"scour": np.linspace(deepest / 2, deepest, 5 if deepest else 1)}
     table = fragility(result.network, FAILURE, scours, intervene=True, cov=0.2, rng=0)
     figure, (left, right) = panels(2, height=3.4)
     plot_fragility(table, display=display, ax=left)
     plot_importance(result.failure, most=7, ax=right)
     caption = (
-        f"Left: Pf per {result.failure.basis} if the bed stood at each depth of scour. Right: each "
-        "node's share in failure."
+        f"Left: Pf per {result.failure.basis} if the bed stood at each depth of scour; an open "
+        "circle lies mostly beyond the runs. Right: each node's share in failure."
     )
     return Section("What brings it to fail", [Picture(figure, caption)])
 

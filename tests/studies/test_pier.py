@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import bnbridge as bb
 from bnbridge.studies.kinds.pier.model import PierModel
 from bnbridge.studies.kinds.pier.questions import one_way_anova
+from bnbridge.studies.kinds.pier.safety import assess
 
 TONNE = 9.80665
 SLIM = {"column.diameter": 0.42, "column.bars": 12, "scenarios": {}}
@@ -20,7 +21,7 @@ def simulated(settings=None):
 
 @pytest.fixture(scope="module")
 def slim():
-    with pytest.warns(bb.BnbridgeWarning):
+    with pytest.warns(bb.BeyondDataWarning, match="laursen-toch equation is outside its range"):
         return bb.run_study("pier-scour", runs=800, settings=SLIM)
 
 
@@ -52,9 +53,14 @@ def test_a_slim_pier_fails_as_often_as_its_runs_do_in_either_column(slim):
     runs = simulated(SLIM)[0]
     either = (runs.filter(like="utilisation") > 1).any(axis=1).mean()
     assert either > 1.1 * (runs["utilisation"] > 1).mean() > 0.005
-    close = either / 1.5 < slim.failure.probability < 1.5 * either
-    assert close or any("Trust the frame" in each for each in slim.warnings)
+    assert slim.failure.probability == pytest.approx(either, rel=0.25)
     assert slim.safety.check.probability == pytest.approx(either, rel=0.25)
+
+
+def test_a_network_that_the_frame_does_not_bear_out_is_said_to_be_wrong(slim):
+    with pytest.warns(bb.BnbridgeWarning, match="Trust the frame"):
+        safety = assess(slim.model, slim.network.intervene({"fc": 12}), lambda stage, done: None)
+    assert "DISAGREES" in safety.sentences()[-1]
 
 
 def test_the_network_has_the_true_distributions_though_its_runs_are_wider(slim):
@@ -71,6 +77,7 @@ def test_taking_the_scour_out_of_the_network_gives_the_unscoured_pier(slim):
     assert np.all(np.abs(protected["mean"] - without[names].mean()) < 0.1 * without[names].std())
 
 
+@pytest.mark.slow
 def test_the_classical_network_is_fitted_to_the_plain_runs():
     settings = {"network": {"dependence": "gaussian", "margins": "empirical"}, "scenarios": {}}
     with pytest.warns(bb.BeyondDataWarning, match="No run comes near"):

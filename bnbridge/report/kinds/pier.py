@@ -1,5 +1,6 @@
 """The report of a pier study: the six results of the method."""
 
+import numpy as np
 import pandas as pd
 from cycler import cycler
 
@@ -76,9 +77,13 @@ def _conditions(networks: dict[str, Network], flood: str, display: Display) -> S
 
 def _expectations(networks: dict[str, Network], display: Display) -> Section:
     figure, axs = panels(2, height=3.4)
+    low, high = networks["with scour"].posterior.quantile("WT", np.array([0.01, 0.99]))
+    places = {"=": np.linspace(low, high, 5), ">": np.linspace(low, high, 10 if high > low else 0)}
     for node, ax in zip(("P", "M_trans"), axs, strict=True):
         curves = {
-            f"WT {sign} x, {title}": network.expectation(node, given="WT", exceeding=sign == ">")
+            f"WT {sign} x, {title}": network.expectation(
+                node, given="WT", at=places[sign], exceeding=sign == ">"
+            )
             for title, network in networks.items()
             for sign in "=>"
         }

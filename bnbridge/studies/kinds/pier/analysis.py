@@ -61,7 +61,7 @@ class PierStudy(PierInputs):
         network, unscoured_network = self._networks(model, runs, unscoured, context)
         context.progress("Answering the scenarios", 0)
         scenarios = network.scenarios(extreme_scenarios(runs, model.sources.flood) | self.scenarios)
-        safety = assess(model, network, unscoured_network, context.progress)
+        safety = assess(model, network, context.progress)
         context.progress("Checking the network", 0)
         diagnostics = check(network, runs) if self.runs >= _FEWEST_CHECKED else None
         compared = [*RESPONSES, "utilisation", "system"]

@@ -74,6 +74,7 @@ class PierModel:
         values = self.with_causes(inputs)
         columns = self.analyse(values)
         values |= {name: columns[k][own] for name, (k, own) in self.nodes.forces.items()}
+        values |= {name: np.abs(values[name]) for name in self.nodes.magnitudes}
         values["sway"] = np.max([np.hypot(each["U_long"], each["U_trans"]) for each in columns], 0)
         values["stability"] = columns[0]["stability"]
         for name, function in (self.nodes.amplification | self.nodes.limit_states).items():
@@ -94,10 +95,11 @@ class PierModel:
         loads = self._loads.on_cap(causes), self._loads.on_columns(causes["depth"], scour)
         return self.study.frame.analyse(causes["height"], *loads, soil=soil)
 
-    def as_network(self) -> Network:
+    def as_network(self, *, scoured: bool = True) -> Network:
         """Its inputs and `system` with nothing fitted: each evaluation solves the frame."""
         roots = [Root(name, margin) for name, margin in self.sources.drawn.items()]
-        return Network([*roots, Derived("system", _System(self))], basis=self.basis)
+        network = Network([*roots, Derived("system", _System(self))], basis=self.basis)
+        return network if scoured else network.intervene({"scour_error": 0})
 
     @cached_property
     def _loads(self) -> Loads:

@@ -97,6 +97,12 @@ class Nodes:
         }
 
     @property
+    def magnitudes(self) -> list[str]:
+        """Other columns' forces that lose their sign, which jumps when the other end governs."""
+        others = ((name, own) for name, (k, own) in self.forces.items() if k != self.reported)
+        return [name for name, own in others if own in ("M_trans", "V_long", "V_trans")]
+
+    @property
     def responses(self) -> list[str]:
         """All that only the frame can give, and that the network must therefore learn."""
         whole = {"sway": self.study.limits.drift, "stability": self.study.bent.second_order}
@@ -155,6 +161,7 @@ class Nodes:
         for column, suffix in self.suffixes.items():
             for name in (*FORCES, "utilisation", "shear"):
                 words, bracket, unit = LABELS[name].partition(" [")
+                size = "size of " if name + suffix in self.magnitudes else ""
                 if suffix and name + suffix in names:
-                    labels[name + suffix] = f"{words}, column {column + 1}{bracket}{unit}"
+                    labels[name + suffix] = f"{size}{words}, column {column + 1}{bracket}{unit}"
         return labels

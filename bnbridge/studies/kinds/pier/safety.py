@@ -19,7 +19,7 @@ _NEGLIGIBLE = 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class Safety:
-    """All are the network's, except `check`, for which each evaluation solved the frame."""
+    """All are the network's, but for `check` and `unscoured` each evaluation solved the frame."""
 
     failure: FailureProbability
     modes: Mapping[str, FailureProbability]
@@ -61,9 +61,7 @@ class Safety:
         }
 
 
-def assess(
-    model: PierModel, network: Network, unscoured: Network, progress: Callable[[str, float], None]
-) -> Safety:
+def assess(model: PierModel, network: Network, progress: Callable[[str, float], None]) -> Safety:
     """Find them all, and warn if the frame itself does not bear the network out."""
     study, modes, stage = model.study, model.nodes.modes, "Finding the failure probabilities"
     rough = partial(failure_probability, cov=0.1, max_evaluations=40_000, rng=study.seed)
@@ -80,7 +78,7 @@ def assess(
     safety = Safety(
         failure=failure,
         modes=alone,
-        unscoured=rough(unscoured, FAILURE),
+        unscoured=rough(model.as_network(scoured=False), FAILURE),
         check=rough(model.as_network(), FAILURE),
         life=life,
     )
@@ -96,7 +94,8 @@ def assess(
 
 
 def _number(pf: FailureProbability) -> str:
-    return f"{'< ' if pf.is_upper_bound else ''}{pf.probability:.1e}"
+    beyond = " (mostly beyond the runs)" if (pf.beyond_data or 0) > 0.5 else ""
+    return f"{'< ' if pf.is_upper_bound else ''}{pf.probability:.1e}{beyond}"
 
 
 def _brief(pf: FailureProbability) -> str:

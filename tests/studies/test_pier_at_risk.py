@@ -1,0 +1,46 @@
+"""The bundled pier on a shallow embedment, from its file to its report."""
+
+import json
+
+import numpy as np
+import pytest
+
+import bnbridge as bb
+from bnbridge.reliability.time_basis import service_life
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def result():
+    return bb.run_study("pier-at-risk")
+
+
+def test_scour_moves_beta_and_the_frame_bears_the_network_out(result):
+    safety = result.safety
+    assert safety.unscoured.beta > safety.failure.beta + 2
+    assert safety.failure.probability == pytest.approx(safety.check.probability, rel=0.25)
+    alone = [pf.probability for pf in safety.modes.values()]
+    assert len(alone) == 5
+    assert 0.8 * max(alone) < safety.failure.probability < sum(alone)
+
+
+def test_a_protected_bed_is_as_safe_in_the_network_as_in_the_frame(result):
+    protected = bb.failure_probability(result.network.intervene({"scour": 2}), "system > 1", rng=1)
+    assert protected.probability < 1e-6
+
+
+def test_the_saved_network_alone_gives_the_service_life(result, tmp_path):
+    bb.write_results(result, tmp_path)
+    stated = json.loads((tmp_path / "results.json").read_text("utf-8"))["failure_in_life"]
+    assert (stated["basis"], len(stated["by_year"])) == ("50 years", 50)
+    assert "undermining alone" in (tmp_path / "report.html").read_text("utf-8")
+
+    # Undermining needs no frame: each life's deepest predicted scour, against its one error.
+    model = result.model
+    floods = model.draw(50 * 2000, rng=1)["discharge"].to_numpy()
+    inputs = {"W1": 0, "W2": 0, "discharge": floods, "scour_error": 1}
+    deepest = model.with_causes(inputs)["scour"].reshape(-1, 50).max(axis=1)
+    exact = np.mean(model.sources.margins["scour_error"].distribution.sf(6 / deepest))
+    life = service_life(bb.load(tmp_path / "network.json"), "undermining > 1", 50, rng=1)
+    assert life.failure.probability == pytest.approx(exact, rel=0.2)
