@@ -11,9 +11,11 @@ from .errors import Notice as Notice
 from .errors import StructureError as StructureError
 from .errors import StudyError as StudyError
 from .errors import UnknownNameError as UnknownNameError
+from .hazards.debris import DebrisRaft as DebrisRaft
 from .hazards.extremes import DailyTail as DailyTail
 from .hazards.influence import InfluenceLine as InfluenceLine
 from .hazards.influence import absolute_maximum_moment as absolute_maximum_moment
+from .hazards.scour import PierScour as PierScour
 from .hazards.streams import Traffic as Traffic
 from .hazards.traffic import Trucks as Trucks
 from .hazards.vehicles import impact_factor as impact_factor
@@ -66,6 +68,9 @@ from .reliability import runs_needed as runs_needed
 from .reliability import safety_factors as safety_factors
 from .reliability import second_moment_index as second_moment_index
 from .reliability import series as series
+from .reliability.time_basis import LargestOf as LargestOf
+from .reliability.time_basis import ServiceLife as ServiceLife
+from .reliability.time_basis import service_life as service_life
 from .report.diagnostics import plot_sensitivity as plot_sensitivity
 from .report.frequency import plot_return_levels as plot_return_levels
 from .report.graph import plot_correlations as plot_correlations
