@@ -100,9 +100,13 @@ def anneal(space: Space, size: int, groups: int, rng: np.random.Generator) -> tu
     population = Population.at(space, rng.standard_normal((size, space.informed)))
     population.allowed, population.power = np.inf, 0.0
     log_evidence = np.zeros(groups)
+    levels = []
     for _ in range(2 * _MOST_STAGES):
         if population.allowed > 0:
             increment = _tighten(population)
+            levels.append(population.allowed)
+            if _has_stalled(levels):
+                break
         elif population.power < 1:
             increment = _sharpen(population)
         else:
@@ -115,6 +119,14 @@ def anneal(space: Space, size: int, groups: int, rng: np.random.Generator) -> tu
             population.select(_resample_blocks(blocks, rng))
             population.mix(rng)
     raise _impossible()
+
+
+def _has_stalled(levels: list[float]) -> bool:
+    """Whether progress is slowing, and at its present pace would not reach zero in time."""
+    if len(levels) < 9 or not np.isfinite(levels[-9]):
+        return False
+    earlier, recent = levels[-9] - levels[-5], levels[-5] - levels[-1]
+    return recent < earlier and recent / 4 * (_MOST_STAGES - len(levels)) < levels[-1]
 
 
 def _tighten(population: Population) -> Array:

@@ -22,7 +22,7 @@ from bnbridge.reliability.problem import FLOOR, Estimate, Problem
 from bnbridge.reliability.refitting import FEWEST_REFITS, with_fit_error
 from bnbridge.reliability.result import FailureProbability
 from bnbridge.reliability.subset import subset_simulation
-from bnbridge.reliability.systems import Failure
+from bnbridge.reliability.systems import Failure, refuse_ratios
 
 _SAMPLERS = {
     "auto": automatic,
@@ -95,7 +95,9 @@ def pose(
             "cov is a fraction above 0, such as 0.05, and max_evaluations a positive number; they "
             f"are {cov} and {max_evaluations}."
         )
-    return Problem(network, failure, int(max_evaluations), np.random.default_rng(rng), keep=keep)
+    problem = Problem(network, failure, int(max_evaluations), np.random.default_rng(rng), keep=keep)
+    refuse_ratios(failure, network.network.nodes)
+    return problem
 
 
 def _by_design_point(

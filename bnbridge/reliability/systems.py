@@ -9,9 +9,11 @@ import numpy as np
 
 from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import InputError
+from bnbridge.network.converted import Converted
 from bnbridge.network.formula import Formula, FormulaMargin
 from bnbridge.network.network import Definition, as_function
-from bnbridge.network.nodes import Function
+from bnbridge.network.nodes import Derived, Function, Node
+from bnbridge.structures import SectionLimitState, ShearLimitState
 
 
 @dataclass(frozen=True)
@@ -83,3 +85,30 @@ def as_margin_function(failure: Failure, known: Sequence[str]) -> Function:
         raise InputError("Join several limit states with series(...) or parallel(...).")
     function = as_function(failure, known, "the limit state")
     return FormulaMargin(function) if isinstance(function, Formula) else function
+
+
+def refuse_ratios(failure: Failure, nodes: Mapping[str, Node]) -> None:
+    """A utilisation fails above 1. Taken for a margin it would never fail, and look very safe."""
+    if isinstance(failure, System):
+        for part in failure.parts.values():
+            refuse_ratios(part, nodes)
+    elif _is_ratio(as_function(failure, list(nodes), "the limit state"), nodes):
+        name = failure if isinstance(failure, str) else "utilisation"
+        first = "" if isinstance(failure, str) else "Add it with `define(utilisation=...)`. "
+        raise InputError(
+            f"{name!r} is a load over a strength, which fails above 1 and not below 0. "
+            f'{first}Give the failure as "{name} > 1".'
+        )
+
+
+def _is_ratio(function: Function, nodes: Mapping[str, Node]) -> bool:
+    if isinstance(function, Converted):
+        return _is_ratio(function.function, nodes)
+    if isinstance(function, Formula) and not function.is_condition:
+        # A margin falls as a utilisation rises. One that rises from 0 with it is another ratio.
+        read = [nodes[name] for name in function.inputs]
+        ratios = [n.name for n in read if isinstance(n, Derived) and _is_ratio(n.function, nodes)]
+        others = {name: floats([0]) for name in function.inputs if name not in ratios}
+        values = function(others | dict.fromkeys(ratios, floats([0, 1])))
+        return bool(ratios) and np.array_equal(values, [0, 1])
+    return isinstance(function, SectionLimitState | ShearLimitState)

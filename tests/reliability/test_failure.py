@@ -44,3 +44,13 @@ def test_the_fitted_distances_of_the_pier_method():
     assert stout.family == "gev"
     assert stout.distribution.sf(0) == 0
     assert stout.distribution.support()[1] == pytest.approx(-92, abs=3)
+
+
+def test_a_utilisation_is_not_taken_for_a_margin():
+    column = bb.CircularSection(diameter=1, bars=20, bar_diameter=0.025, cover=0.05, fc=25, fy=420)
+    check = column.limit_state("R", "S")
+    network = NET.define(used=check, worst="max(used, S / 9)", spare="1 - used")
+    for failure in ("used", "worst", check, bb.series("S > R", "used")):
+        with pytest.raises(bb.InputError, match="fails above 1"):
+            bb.failure_probability(network, failure)
+    assert bb.failure_probability(network, "spare", rng=1).is_upper_bound
