@@ -1,0 +1,69 @@
+"""How answers show in a notebook: paragraphs and tables, in which every text stays text."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from numbers import Real
+
+import pandas as pd
+from markupsafe import Markup, escape
+
+_MOST_ROWS = 200
+
+
+def html(*blocks: str | pd.DataFrame | pd.Series) -> str:
+    """Paragraphs and tables, the first paragraph in bold. Only `Markup` is left unescaped."""
+    parts = [
+        Markup("<p>{}</p>" if place else "<p><b>{}</b></p>").format(block)
+        if isinstance(block, str)
+        else _table(pd.DataFrame(block))
+        for place, block in enumerate(blocks)
+    ]
+    # Without these classes, a notebook sets whatever lies between dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+class Shown:
+    """A dataclass that shows as its sentence, if it has one, over tables of its fields."""
+
+    def _repr_html_(self) -> str:
+        worded = type(self).__str__ is not object.__str__
+        heading = str(self).splitlines() if worded else [type(self).__name__]
+        return html(*heading, *_blocks(self))
+
+
+def _blocks(record: object) -> Iterator[str | pd.DataFrame | pd.Series]:
+    names = [field.name for field in fields(record)] if is_dataclass(record) else []
+    values = {name.replace("_", " "): getattr(record, name) for name in names if name[0] != "_"}
+    plain = {name: value for name, value in values.items() if _is_cell(value)}
+    if plain:
+        yield pd.Series(plain, name="value", dtype=object)
+    for name, value in values.items():
+        if isinstance(value, pd.DataFrame | pd.Series):
+            yield from (f"{name.capitalize()}:", value)
+        elif isinstance(value, Mapping) and value and all(map(_is_cell, value.values())):
+            yield pd.Series(dict(value), name=name, dtype=object)
+        elif name == "notes":
+            yield from value
+
+
+def _is_cell(value: object) -> bool:
+    pair = isinstance(value, tuple) and [isinstance(each, Real) for each in value] == [True, True]
+    return pair or isinstance(value, Real | str)
+
+
+def _cell(value: object) -> Markup:
+    if isinstance(value, tuple):
+        return Markup(" to " if _is_cell(value) else ", ").join(map(_cell, value))
+    if isinstance(value, float):
+        return escape(f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}")
+    return escape(value)
+
+
+def _table(table: pd.DataFrame) -> str:
+    head = "".join(f"<th>{_cell(name)}</th>" for name in (table.index.name or "", *table.columns))
+    rows = [
+        f"<tr><th>{_cell(name)}</th>{''.join(f'<td>{_cell(cell)}</td>' for cell in cells)}</tr>"
+        for name, *cells in table.head(_MOST_ROWS).itertuples()
+    ]
+    more = f"<p>{len(table) - len(rows):,} more rows.</p>" if len(table) > len(rows) else ""
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>{more}"
