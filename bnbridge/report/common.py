@@ -8,7 +8,8 @@ import pandas as pd
 from bnbridge.network import Network
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
-from bnbridge.report.graph import layout, plot_correlations, plot_network
+from bnbridge.report.graph import plot_correlations, plot_network
+from bnbridge.report.layout import layout
 from bnbridge.studies.study import StudyResult
 
 
@@ -30,9 +31,9 @@ def scenario_section(result: StudyResult, display: Display, headline: Sequence[s
 def network_section(network: Network, display: Display) -> Section:
     """The graph with its margins, and the rank correlations."""
     rows = 1 + max(row for _, row in layout(network).values())
-    graph, (ax,) = panels(height=1.25 * rows)
+    graph, (ax,) = panels(height=min(1.15 * rows, 11))
     plot_network(network, display=display, ax=ax)
-    matrix, (ax,) = panels(height=min(7.0, 1.5 + 0.3 * len(network.nodes)))
+    matrix, (ax,) = panels(height=min(8.5, 1.5 + 0.3 * len(network.nodes)))
     plot_correlations(network, ax=ax)
     nodes = pd.DataFrame(
         {
@@ -47,7 +48,8 @@ def network_section(network: Network, display: Display) -> Section:
             Picture(
                 graph,
                 "Each node with its histogram, mean and standard deviation. An arc is as wide as "
-                "its rank correlation: blue if positive, orange if negative, grey if slight.",
+                "its rank correlation: blue if positive, dashed orange if negative, grey if "
+                "slight. A dotted line only joins the residuals of two responses.",
             ),
             Picture(matrix, "Rank correlations in per cent; those under 5 are left blank."),
             Grid(nodes, "The nodes", folded=True),

@@ -1,0 +1,43 @@
+"""A small column whose answers are known, and the explorer on it."""
+
+import pytest
+from scipy import stats
+
+import bnbridge as bb
+
+
+@pytest.fixture(scope="session")
+def column():
+    """`load` and `P` are jointly normal, with a product-moment correlation of 2 sin(π 0.6 / 6)."""
+    section = bb.CircularSection(
+        diameter=0.8, bars=12, bar_diameter=0.025, cover=0.05, fc=30, fy=420
+    )
+    margins = {
+        "load": stats.norm(500, 100),
+        "P": stats.norm(3000, 400),
+        "scour": stats.uniform(0, 4),
+    }
+    network = bb.Network.from_rank_correlations(margins, {"P": ["load"]}, {"P": [0.6]})
+    network = network.define(M="load * (1 + scour / 4)", utilisation=section.limit_state("P", "M"))
+    labels = {"load": "truck [kN]", "P": "axial force [kN]", "scour": "scour depth [m]"}
+    return network.replace(labels=labels, basis="year")
+
+
+@pytest.fixture(scope="session")
+def column_file(column, tmp_path_factory):
+    path = tmp_path_factory.mktemp("explorer") / "a column's network.json"
+    bb.save(column, path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def hostile():
+    """Names that would run, or break something, if they were not kept as text."""
+    names = ["<script>document.title='ran'</script>", "__proto__", "=1+1", "a `b` $c$ >", "'; ls #"]
+    network = bb.Network.from_rank_correlations(
+        dict.fromkeys(names, stats.norm(10, 1)), {names[1]: [names[0]]}, {names[1]: [0.5]}
+    )
+    picture = "<img src=x onerror=document.title='ran'>"
+    return network.replace(
+        labels={names[0]: f"{picture} [<i>m</i>]"}, basis=picture, notes=[picture]
+    )

@@ -1,0 +1,87 @@
+"""Layout, the drawn graph, and what a notebook shows."""
+
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import bnbridge as bb
+from bnbridge.network.histograms import network_html
+from bnbridge.notebook import Shown
+from bnbridge.report.document import Grid, Picture, Section, panels, render
+from bnbridge.report.layout import layers
+
+
+def rows_of(page):
+    rows = ElementTree.fromstring(page).iter("tr")
+    return {row[0].text: [cell.text for cell in row[1:]] for row in rows}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_cause_stands_after_its_effect(seed):
+    rng, names = np.random.default_rng(seed), [f"n{k}" for k in range(25)]
+    parents = {
+        n: [t for t in names[:k] if rng.random() < (seed + 1) / 30] for k, n in enumerate(names)
+    }
+    ranks = {name: [0.1] * len(tails) for name, tails in parents.items()}
+    network = bb.Network.from_rank_correlations(dict.fromkeys(names, stats.norm()), parents, ranks)
+    network = network.define(total="n0 + n20", twice="2 * n3")
+    found = layers(network)
+    depth = {name: k for k, layer in enumerate(found) for name in layer}
+    assert len(found) <= 7
+    assert sum(map(len, found)) == len(depth) == 27
+    assert all(depth[tail] <= depth[head] for tail, head in network.graph.edges)
+
+
+def test_a_notebook_shows_the_evidence_and_each_node(column):
+    page = network_html(column.condition({"load": 400, "scour": 2}))
+    assert "given load=400, scour=2" in page
+    assert rows_of(page)["M"][2] == "600"
+    assert rows_of(page)["P"][0] == "axial force [kN]"
+    assert page.count("<svg") == len(column.nodes)
+
+
+def test_a_notebook_keeps_names_as_text(hostile):
+    page = network_html(hostile.condition({next(iter(hostile.nodes)): 10}))
+    assert set(hostile.nodes) < set(rows_of(page))
+    assert "<script" not in page
+    assert "<img" not in page
+
+
+def test_a_result_shows_its_sentence_and_fields():
+    @dataclass
+    class Answer(Shown):
+        full_interval: tuple
+        shares: dict
+        notes: tuple
+        table: pd.DataFrame
+
+        def __str__(self):
+            return "Pf < 1"
+
+    table = pd.DataFrame({"n": range(300)})
+    page = Answer((1e-5, 2e-5), {"<b>": 0.25}, ("Mind <this>.",), table)._repr_html_()
+    assert rows_of(page)["full interval"] == ["1e-05 to 2e-05"]
+    assert rows_of(page)["<b>"] == ["0.25"]
+    assert all(text in page for text in ("Pf &lt; 1", "Mind &lt;this&gt;.", "100 more rows"))
+
+
+def test_the_graph_gives_a_median_where_the_mean_is_infinite(column):
+    network = column.define(ratio=lambda rows: np.where(rows["scour"] > 3, np.inf, 1.5))
+    _, (ax,) = panels()
+    texts = [text.get_text() for text in bb.plot_network(network, ax=ax).texts]
+    assert {"median 1.5", "3,000 ± 400", "P [kN]"} <= set(texts)
+
+
+def test_a_report_puts_the_answer_first_and_keeps_names_as_text(hostile):
+    figure, (ax,) = panels()
+    bb.plot_network(hostile, ax=ax)
+    name = next(iter(hostile.nodes))
+    page = render(
+        name, ["The answer."], [Section(name, [Picture(figure, name), Grid(hostile.summary())])]
+    )
+    assert "<script" not in page
+    assert page.index("The answer.") < page.index("<h2")
