@@ -1,0 +1,34 @@
+"""``bnbridge explore``."""
+
+import sys
+from typing import Annotated
+
+from typer import Argument, Option
+
+from bnbridge.cli.printing import say
+
+
+def explore(
+    network: Annotated[
+        str, Argument(help="A network file, a study's output folder, or a bundled example.")
+    ],
+    failure: Annotated[
+        str | None, Option(help='What counts as failure, as in "utilisation > 1".')
+    ] = None,
+    target: Annotated[
+        float | None, Option(help="The reliability index to meet, on the network's time basis.")
+    ] = None,
+    port: Annotated[int, Option(help="The port on this machine; 0 for any free one.")] = 8750,
+    browser: Annotated[bool, Option(help="Whether to open the page in a browser.")] = True,
+) -> None:
+    """Explore a network in the browser: give evidence, and watch the rest move."""
+    from bnbridge.report import explorer
+
+    explorer.explore(
+        network, failure=failure, target=target, port=port, browser=browser, announce=_announce
+    )
+
+
+def _announce(line: str) -> None:
+    say(line)
+    sys.stdout.flush()  # a program that reads the address must not wait for the server to end

@@ -1,0 +1,48 @@
+"""A network to explore in the browser. Only `app` and `server` need the extra ``explore``."""
+
+import importlib.util
+import warnings
+import webbrowser
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Thread
+
+from bnbridge.errors import BeyondDataWarning, BnbridgeError
+from bnbridge.io.files import PathLike
+from bnbridge.network import Network
+from bnbridge.report.explorer.subject import open_subject
+from bnbridge.studies.study import StudyResult
+
+
+def explore(
+    source: PathLike | Network | StudyResult,
+    *,
+    failure: str | None = None,
+    target: float | None = None,
+    port: int = 8750,
+    browser: bool = True,
+    announce: Callable[[str], None] = print,
+) -> None:
+    """Serve a network to this machine's browser, until interrupted.
+
+    `source` is a network, a study's result, a network file, a study's output folder or the name of
+    a bundled example. `failure` and the `target` index replace the study's own. Port 0 is any free
+    one. `announce` is told what is happening, and the address.
+    """
+    if importlib.util.find_spec("flask") is None:
+        raise BnbridgeError(
+            'The explorer needs Flask. In the folder of bnbridge, run: pip install ".[explore]"'
+        )
+    from bnbridge.report.explorer.app import create_app
+    from bnbridge.report.explorer.server import listen, server_on
+
+    with listen(port) as listener:  # before an example is run, which takes a while
+        subject = open_subject(source, failure=failure, target=target, announce=announce)
+        server = server_on(listener, create_app(subject))
+    with server, warnings.catch_warnings(), suppress(KeyboardInterrupt):
+        warnings.simplefilter("ignore", BeyondDataWarning)  # the page says it, beside the answer
+        address = f"http://127.0.0.1:{server.server_address[1]}/"
+        announce(f"Open {address} to explore it. Press Ctrl+C to stop.")
+        if browser:
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        server.serve_forever()

@@ -1,0 +1,161 @@
+"""The page's questions, each put to the library. Evidence is lines such as ``scour>p95``."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, normal_quantile
+from bnbridge.errors import InputError, require_known
+from bnbridge.io.units import split_label
+from bnbridge.network import ConditionedNetwork, Queries
+from bnbridge.network.evidence import describe, parse_evidence
+from bnbridge.network.findings import beyond_data, resolve
+from bnbridge.network.histograms import histogram
+from bnbridge.reliability import FailureProbability, failure_probability, fragility
+from bnbridge.report.explorer.interaction import section_checks
+from bnbridge.report.explorer.snippets import SEED, command_line, python_lines
+from bnbridge.report.explorer.subject import Subject
+from bnbridge.report.layout import layers
+
+Given = tuple[str, ...]
+_CURVE_POINTS = 9
+
+
+class Answers:
+    """It keeps recent answers by their evidence, and nothing of who asked."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.network = subject, subject.network
+        self.case = lru_cache(maxsize=8)(self._case)
+        self.chance = lru_cache(maxsize=256)(self._chance)
+
+    @cached_property
+    def description(self) -> dict[str, Any]:
+        """All that does not change with the evidence."""
+        subject, network, ranks = self.subject, self.network, self.network.rank_correlation()
+        return {
+            "title": subject.title,
+            "basis": network.basis,
+            "notes": list(dict.fromkeys([*network.notes, *subject.warnings])),
+            "nodes": [self._about(name) for name in network.nodes],
+            "layers": layers(network),
+            "arcs": [
+                {"from": tail, "to": head, "rank": ranks.loc[tail, head], "residual": residual}
+                for tail, head, residual in network.graph.edges(data="residual")
+            ],
+            "failure": subject.failure,
+            "target": subject.target,
+            "target_note": subject.target_note,
+            "sections": list(section_checks(network)),
+            "scenarios": [{"name": k, "given": v} for k, v in subject.scenarios.items()],
+        }
+
+    def summary(self, given: Given) -> dict[str, Any]:
+        """Each node's summary and histogram, and the evidence as it was understood."""
+        case = self.case(given)
+        return {
+            "given": [
+                {"node": name, "line": line, **asdict(resolve(self.network, {name: [each]})[name])}
+                for name, said in case.evidence.items()
+                for each, line in zip(said, describe({name: said}), strict=True)
+            ],
+            "method": case.method,
+            "beyond_data": case.beyond_data,
+            "nodes": [
+                {"name": name, **row, **vars(histogram(case, name))}
+                for name, row in _summary(case).to_dict("index").items()
+            ],
+        }
+
+    def failure(self, given: Given, failure: str, refits: int) -> dict[str, Any]:
+        """The probability, and the range of β that its widest interval allows."""
+        chance = self.chance(given, failure, refits)
+        low, high = chance.full_interval or chance.interval
+        indices = -normal_quantile(np.array([high, 0 if chance.is_upper_bound else low]))
+        return {**chance.to_dict(), "beta_interval": indices}
+
+    def expectation(self, given: Given, node: str, over: str, at: Array) -> list[dict[str, Any]]:
+        """The mean of `node` at values of `over`, which replace any evidence on that."""
+        case = self._without(given, over)
+        return [
+            {"at": value, "mean": mean, "extrapolated": self._is_beyond(case, over, value)}
+            for value, mean in case.expectation(node, given=over, at=at).items()
+        ]
+
+    def fragility(
+        self, given: Given, failure: str, over: str, at: Array, intervene: bool
+    ) -> list[dict[str, Any]]:
+        """The probability of `failure` at values of `over`, observed or set from outside."""
+        case = self._without(given, over)
+        table = fragility(case, failure, {over: at}, intervene=intervene, cov=0.15, rng=SEED)
+        table["basis"] = self.network.basis
+        return [
+            {
+                **row,
+                "at": value,
+                "extrapolated": row["beyond_data"] > 0.5 or self._is_beyond(case, over, value),
+            }
+            for value, row in table.to_dict("index").items()
+        ]
+
+    def code(self, given: Given, failure: str) -> dict[str, str | None]:
+        """The same answer in Python, and by the command."""
+        asked = self.subject, self.case(given), failure
+        return {"python": python_lines(*asked), "command": command_line(*asked)}
+
+    def scenarios(self, scenarios: Mapping[str, Given], failure: str) -> pd.DataFrame:
+        """A row for each scenario and node. Each carries its scenario's evidence and Pf."""
+        tables = {}
+        for title, given in scenarios.items():
+            try:
+                tables[title] = self._scenario(given, failure)
+            except InputError as error:
+                raise type(error)(f"Scenario {title!r}: {error}") from None
+        return pd.concat(tables, names=["scenario", "node"])
+
+    def _scenario(self, given: Given, failure: str) -> pd.DataFrame:
+        case = self.case(given)
+        table, notes = _summary(case), case.beyond_data
+        table.insert(0, "label", list(self.network.labels.values()))
+        table["evidence"] = "; ".join(describe(case.evidence))
+        if failure:
+            pf = self.chance(given, failure, 0)
+            table = table.assign(failure=failure, Pf=pf.probability, beta=pf.beta, per=pf.basis)
+            table["Pf low"], table["Pf high"] = pf.interval
+            table["Pf is an upper bound"], notes = pf.is_upper_bound, pf.notes
+        return table.assign(notes=" ".join(notes))
+
+    def _case(self, given: Given) -> Queries:
+        return ConditionedNetwork(self.network, parse_evidence(given)) if given else self.network
+
+    def _chance(self, given: Given, failure: str, refits: int) -> FailureProbability:
+        return failure_probability(self.case(given), failure, refits=refits, rng=SEED)
+
+    def _without(self, given: Sequence[str], name: str) -> Queries:
+        require_known("node", [name], self.network.nodes)
+        return self.case(tuple(line for line in given if name not in parse_evidence([line])))
+
+    def _is_beyond(self, case: Queries, name: str, value: float) -> bool:
+        findings = resolve(self.network, {**case.evidence, name: [value]})
+        return bool(beyond_data(self.network, findings))
+
+    def _about(self, name: str) -> dict[str, Any]:
+        """`grid` holds the values for a curve: a discrete node's own, or else even steps."""
+        words, unit = split_label(self.network.labels[name])
+        levels = self.network.posterior.quantile(name, np.linspace(0.001, 0.999, 500))
+        grid = np.unique(levels[np.isfinite(levels)])
+        if len(grid) >= 50:
+            grid = np.linspace(grid[0], grid[-1], _CURVE_POINTS)
+        elif len(grid) > 2 * _CURVE_POINTS:
+            grid = grid[np.linspace(0, len(grid) - 1, _CURVE_POINTS).round().astype(int)]
+        kind = self.network.nodes[name].kind
+        return {"name": name, "label": words, "unit": unit, "kind": kind, "grid": grid}
+
+
+def _summary(case: Queries) -> pd.DataFrame:
+    with np.errstate(invalid="ignore"):  # a node that can be infinite has no standard deviation
+        return case.summary()

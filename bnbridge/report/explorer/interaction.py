@@ -1,0 +1,44 @@
+"""The P-M diagrams that a network holds, and its loads on them."""
+
+from typing import Any
+
+import numpy as np
+
+from bnbridge.errors import require_known
+from bnbridge.network import Network, Queries
+from bnbridge.network.converted import Converted
+from bnbridge.network.nodes import Derived
+from bnbridge.structures.sections import SectionLimitState
+
+_CLOUD = 800
+
+
+def section_checks(network: Network) -> dict[str, tuple[SectionLimitState, dict[str, float]]]:
+    """By node, each check of a section, with the factors that bring its inputs to kN and m."""
+    checks = {}
+    for name, node in network.nodes.items():
+        function, factors = node.function if isinstance(node, Derived) else None, {}
+        if isinstance(function, Converted):
+            factors = dict(zip(function.inputs, function.factors, strict=True))
+            function = function.function
+        if isinstance(function, SectionLimitState):
+            checks[name] = function, factors
+    return checks
+
+
+def interaction(case: Queries, node: str) -> dict[str, Any]:
+    """Equally likely loads, and the diagram at specified strengths in their usual direction."""
+    checks = section_checks(case.network)
+    require_known("check of a section", [node], checks)
+    (check, factors), rows = checks[node], case.sample(_CLOUD, rng=0)
+    axial, *moments = (
+        rows[name].to_numpy() * factors.get(name, 1) for name in (check.axial, *check.moments)
+    )
+    usual = [np.median(np.abs(each)) for each in moments]
+    angle = float(np.degrees(np.arctan2(*usual[::-1]))) if len(usual) == 2 else 0.0
+    return {
+        "diagram": check.section.interaction_diagram(64, angle=angle).to_dict("list"),
+        "P": axial if check.compression == "positive" else -axial,
+        "M": np.linalg.norm(moments, axis=0),
+        "utilisation": rows[node].to_numpy(),
+    }

@@ -1,0 +1,38 @@
+// Elements and numbers. Text enters the page as text nodes only, never as markup.
+
+export const $ = (selector) => document.querySelector(selector);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else element.setAttribute(name, value);
+  }
+  element.append(...children.flat().filter(Boolean));
+  return element;
+}
+
+export const html = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export const note = (text) => html("p", { class: "note" }, text);
+export const fault = (text) => html("p", { class: "note error" }, text);
+export const quiet = (text) => html("p", { class: "quiet" }, text);
+export const option = (value, text) => html("option", { value }, text);
+
+/** The server sends null for a number that is not finite. */
+export function number(value, digits = 4) {
+  if (value === null) return "–";
+  const size = Math.abs(value);
+  const text =
+    size && (size < 1e-3 || size >= 1e9) ? value.toExponential(Math.min(digits - 1, 2))
+    : size >= 1000 ? Math.round(value).toLocaleString("en").replaceAll(",", "\u202f")
+    : String(Number(value.toPrecision(digits)));
+  return text.replace(/^-/, "−");
+}
+
+export const withUnit = (text, node) => (node.unit ? `${text} ${node.unit}` : text);
+export const fullName = (node) => (node.label === node.name ? "" : `${node.name}: `) + axisLabel(node);
+export const axisLabel = (node) => (node.unit ? `${node.label} [${node.unit}]` : node.label);

@@ -1,0 +1,75 @@
+// The failure probability, and how it stands against the target.
+
+import { $, html, note, quiet } from "./dom.js";
+import { ask, panel } from "./server.js";
+
+const REFITS = 30;
+
+export const probabilityText = (pf) => `${pf.is_upper_bound ? "<" : "="} ${pf.probability.toExponential(2)}`;
+
+export const indexText = (pf) =>
+  pf.beta === null ? "= −∞" : `${pf.is_upper_bound ? ">" : "="} ${pf.beta.toFixed(2)}`;
+
+export function intervalText(pf) {
+  if (pf.is_upper_bound) return "an upper bound: no likelier failure was found";
+  const [low, high] = (pf.full_interval ?? pf.interval).map((end) => end.toExponential(2));
+  return `95 % interval ${low} to ${high}`;
+}
+
+/** A verdict is given only where the whole interval lies on one side of the target. */
+function verdict(pf, target) {
+  const [least, most] = [pf.beta_interval[0] ?? -Infinity, pf.beta_interval[1] ?? Infinity];
+  const [kind, words] =
+    least >= target ? ["meets", "✓ Meets"]
+    : most < target || pf.probability === 1 ? ["misses", "✗ Misses"]
+    : ["close", "? Too close to call against"];
+  return html("p", { class: `verdict ${kind}` }, `${words} the target of β = ${target}`);
+}
+
+export function safetyView(network, state) {
+  const fill = panel($("#chance"));
+  let refitted = null;
+
+  function parts(pf, question) {
+    const unfitted = pf.fitted_runs && !pf.full_interval;
+    const errors = unfitted ? ", of sampling alone" : pf.fit_interval ? ", with the error of the fit" : "";
+    const per = pf.basis ? `per ${pf.basis}` : "on no stated time basis";
+    const notes = pf.notes.filter((each) => !state.summary.beyond_data.includes(each));
+    const refit = () => {
+      refitted = JSON.stringify(question);
+      show();
+    };
+    return [
+      html(
+        "p",
+        { class: "figures" },
+        html("b", { id: "pf" }, `Pf ${probabilityText(pf)}`),
+        html("b", { id: "beta" }, `β ${indexText(pf)}`),
+      ),
+      html("p", {}, html("b", {}, per), `; ${intervalText(pf)}${pf.is_upper_bound ? "" : errors}`),
+      state.target !== null && verdict(pf, state.target),
+      state.target === network.target && network.target_note && quiet(network.target_note),
+      ...notes.filter((each) => !each.includes("refits=")).map(note),
+      html(
+        "details",
+        {},
+        html("summary", {}, unfitted ? "The error of the fit is not included" : "How it was found"),
+        quiet(`By ${pf.method}, in ${pf.evaluations.toLocaleString("en")} evaluations.`),
+        unfitted && quiet(`The error of having fitted ${pf.fitted_runs} runs is often the larger one.`),
+        unfitted && html("button", { id: "refit", click: refit }, `Measure it, with ${REFITS} refits`),
+      ),
+    ];
+  }
+
+  function show() {
+    const question = { given: state.given, failure: state.failure };
+    const refits = refitted === JSON.stringify(question) ? { refits: REFITS } : {};
+    const waiting = html("p", { class: "figures" }, html("b", {}, "Pf …"));
+    fill(async function* () {
+      if (!question.failure) yield [quiet("Say what counts as failure, and press Enter.")];
+      else yield parts(await ask("failure", { ...question, ...refits }), question);
+    }, waiting, quiet(refits.refits ? "Fitting the network again and again." : "Computing. The page stays usable."));
+  }
+
+  return show;
+}

@@ -1,0 +1,124 @@
+// Pinned evidence, side by side. A tab keeps the evidence only, and asks for the numbers anew.
+
+import { $, fault, fullName, html, number, quiet, svg } from "./dom.js";
+import { indexText, intervalText, probabilityText } from "./safety.js";
+import { ask, panel, request } from "./server.js";
+
+export function scenariosView(network, state, recall) {
+  const key = JSON.stringify([network.title, network.layers]);
+  const fill = panel($("#comparison"));
+  let pins = JSON.parse(sessionStorage.getItem(key) ?? "[]");
+
+  function keep(changed) {
+    pins = changed;
+    sessionStorage.setItem(key, JSON.stringify(pins));
+    show();
+  }
+
+  function current() {
+    const wanted = $("#pin-name").value.trim() || state.given.join(", ") || "no evidence";
+    let name = wanted;
+    for (let k = 2; pins.some((pin) => pin.name === name); k++) name = `${wanted} (${k})`;
+    return { name, given: state.given };
+  }
+
+  $("#pinning").addEventListener("submit", (event) => {
+    event.preventDefault();
+    keep([...pins, current()]);
+    $("#pin-name").value = "";
+  });
+
+  $("#download").addEventListener("click", async () => {
+    $("#scenario-notes").replaceChildren(quiet("Preparing the file…"));
+    try {
+      const question = { scenarios: pins.length ? pins : [current()], failure: state.failure };
+      const text = await (await request("scenarios.csv", question)).text();
+      const file = new Blob(["\ufeff", text], { type: "text/csv" }); // Excel reads UTF-8 by this mark
+      html("a", { href: URL.createObjectURL(file), download: "scenarios.csv" }).click();
+      $("#scenario-notes").replaceChildren();
+    } catch (error) {
+      $("#scenario-notes").replaceChildren(fault(error.message));
+    }
+  });
+
+  function heading(pin) {
+    const unpin = () => {
+      keep(pins.filter((each) => each !== pin));
+      $("#pin-name").focus();
+    };
+    return html(
+      "th",
+      { scope: "col" },
+      html("button", { title: "Give this evidence again", click: () => recall(pin.given) }, pin.name),
+      html("button", { class: "remove", "aria-label": `Unpin ${pin.name}`, click: unpin }, "×"),
+    );
+  }
+
+  function table(columns, failure) {
+    const row = (title, cell, kind = "") =>
+      html("tr", { class: kind }, html("th", { scope: "row" }, title), columns.map((c) => html("td", {}, cell(c))));
+    const chance = (words) => (column) => (column.pf ? words(column.pf).replace("= ", "") : column.error ? "–" : "…");
+    const cautions = ({ error, summary, pf }) =>
+      error ?? (pf?.notes.filter((each) => !each.includes("refits=")) ?? summary.beyond_data).join(" ");
+    const safety = [
+      row(`Pf${network.basis ? ` per ${network.basis}` : ""}`, chance(probabilityText), "strong"),
+      row("β", chance(indexText), "strong"),
+      row("sampling error", chance(intervalText)),
+    ];
+    const nodes = network.nodes.map((node, k) => {
+      const rows = columns.map((column) => column.summary?.nodes[k]);
+      return row(fullName(node), (column) => (column.summary ? spread(column.summary.nodes[k], rows) : "–"));
+    });
+    return html(
+      "table",
+      {},
+      html("thead", {}, html("tr", {}, html("td"), columns.map((column) => heading(column.pin)))),
+      html(
+        "tbody",
+        {},
+        row("evidence", (column) => column.pin.given.join(", ") || "none"),
+        failure && safety,
+        columns.some(cautions) && row("cautions", cautions, "quiet"),
+        nodes,
+      ),
+    );
+  }
+
+  function show() {
+    const [{ failure }, columns] = [state, pins.map((pin) => ({ pin }))];
+    const drawn = () => [table(columns, failure), quiet("Means, with bars from 5 to 95 %.")];
+    const attempt = (column, route, question) =>
+      ask(route, { given: column.pin.given, ...question }).catch((error) => {
+        column.error = error.message;
+      });
+    fill(async function* () {
+      if (!columns.length) return yield [quiet("Pin the evidence to compare it with other cases.")];
+      for (const column of columns) column.summary = await attempt(column, "summary");
+      yield drawn();
+      for (const column of failure ? columns : []) {
+        column.pf = await attempt(column, "failure", { failure });
+        yield drawn();
+      }
+    });
+  }
+
+  return show;
+}
+
+/** A mean, and a bar on the scale that all the scenarios share. */
+function spread(row, rows) {
+  const marked = (each) => [each?.["5%"], each?.mean, each?.["95%"]].filter(Number.isFinite);
+  const [low, high] = [Math.min, Math.max].map((end) => end(...rows.flatMap(marked)));
+  const x = (value) => (high > low ? (90 * (value - low)) / (high - low) : 45);
+  const mean = html("span", {}, number(row.mean));
+  if (marked(row).length < 3) return mean;
+  const range = `${number(row["5%"])} to ${number(row["95%"])}`;
+  const bar = svg(
+    "svg",
+    { role: "img" },
+    svg("title", {}, range),
+    svg("path", { d: `M${x(row["5%"])} 5H${x(row["95%"])}` }),
+    svg("circle", { cx: x(row.mean), cy: 5, r: 2.5 }),
+  );
+  return [mean, bar];
+}

@@ -1,0 +1,126 @@
+"""What is explored: a network, and what its study says of failure, the target and scenarios."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from bnbridge.errors import FileError, InputError
+from bnbridge.io.files import PathLike, read_text
+from bnbridge.io.network_file import load
+from bnbridge.network import Network
+from bnbridge.network.evidence import describe, statements
+from bnbridge.network.formula import Formula, quote
+from bnbridge.report.explorer.interaction import section_checks
+from bnbridge.studies.bundled import examples
+from bnbridge.studies.kinds.girder.tables import Reliability
+from bnbridge.studies.running import run_study
+from bnbridge.studies.study import StudyResult
+
+_ANNUAL_TARGET = 4.7, "The study sets no target. This is EN 1990's, for class RC2 and one year."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """A `target` is always per the network's basis."""
+
+    network: Network
+    title: str = "Network"
+    path: str | None = None
+    """The network's file, if it came from one."""
+    example: str | None = None
+    failure: str = ""
+    target: float | None = None
+    target_note: str = ""
+    scenarios: Mapping[str, list[str]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def open_subject(
+    source: PathLike | Network | StudyResult,
+    *,
+    failure: str | None = None,
+    target: float | None = None,
+    announce: Callable[[str], None] = print,
+) -> Subject:
+    """Read a file or a folder, or run a bundled example. Nothing is read after this."""
+    if target is not None and not 0 < target <= 8:
+        raise InputError(f"The target is a reliability index up to 8, such as 3.5, not {target}.")
+    subject = _open(source, announce)
+    if failure:
+        Formula(failure).require_inputs(subject.network.nodes)
+        subject = replace(subject, failure=failure)
+    return subject if target is None else replace(subject, target=target, target_note="")
+
+
+def _open(source: PathLike | Network | StudyResult, announce: Callable[[str], None]) -> Subject:
+    if isinstance(source, Network):
+        return _described(source, {})
+    if isinstance(source, StudyResult):
+        document = {**source.results, "study": source.study.entries, "warnings": source.warnings}
+        return _described(source.network, document)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Explore a network without evidence, or a path, not {source!r}.")
+    path = Path(source)
+    if path.is_dir():
+        return _from_folder(path)
+    if not path.exists() and str(source) in examples():
+        announce(f"Running the example {source} first. `bnbridge run` would keep its results.")
+        return replace(_open(run_study(source), announce), example=str(source))
+    if not path.exists():
+        raise FileError(
+            f"There is no {source}. Give a network file, a study's output folder, or one of the "
+            f"examples {', '.join(examples())}."
+        )
+    if path.suffix.lower() == ".toml":
+        raise FileError(f"{path} is a study. Run it with `bnbridge run`, and explore its folder.")
+    return replace(_described(load(path), {}), title=path.name, path=str(path))
+
+
+def _from_folder(folder: Path) -> Subject:
+    path, results = folder / "network.json", folder / "results.json"
+    network = load(path)
+    try:
+        subject = _described(network, json.loads(read_text(results)) if results.exists() else {})
+    except (ValueError, TypeError, AttributeError, LookupError):
+        raise FileError(
+            f"{results} is not as a study wrote it. Run the study again, or explore {path} alone."
+        ) from None
+    return replace(subject, path=str(path))
+
+
+def _described(network: Network, results: Mapping[str, Any]) -> Subject:
+    entries = results.get("study", {})
+    target, note = _target(network, entries)
+    return Subject(
+        network=network,
+        title=str(entries.get("title", Subject.title)),
+        failure=str(entries.get("failure") or _usual_failure(network)),
+        target=target,
+        target_note=note,
+        scenarios={
+            title: describe({name: statements(name, said) for name, said in evidence.items()})
+            for title, evidence in entries.get("scenarios", {}).items()
+        },
+        warnings=tuple(map(str, results.get("warnings", ()))),
+    )
+
+
+def _usual_failure(network: Network) -> str:
+    """The studies name their ratio of load to limit alike, the one of all modes first."""
+    derived = [name for name, node in network.nodes.items() if node.kind == "derived"]
+    ratios = [name for name in ("system", "utilisation") if name in derived]
+    return " or ".join(f"{quote(name)} > 1" for name in ratios[:1] or section_checks(network))
+
+
+def _target(network: Network, entries: Mapping[str, Any]) -> tuple[float | None, str]:
+    if entries.get("kind") == "girder":
+        given = entries.get("reliability", {})
+        index = float(given.get("target", Reliability.model_fields["target"].default))
+        per = given.get("target_per", Reliability.model_fields["target_per"].default)
+        if per == network.basis:
+            return index, "The study's target."
+        return None, f"The study's target, {index:g} per {per}, is on another time basis."
+    return _ANNUAL_TARGET if network.basis == "year" else (None, "")

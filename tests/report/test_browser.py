@@ -1,0 +1,288 @@
+"""The explorer in headless Chromium, against servers that the tests start on loopback."""
+
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from scipy import stats
+
+import bnbridge as bb
+from bnbridge.report.explorer import answers
+from bnbridge.report.explorer.app import create_app
+from bnbridge.report.explorer.server import listen, server_on
+from bnbridge.report.explorer.subject import open_subject
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::bnbridge.errors.BeyondDataWarning"),
+]
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture
+def tabs(browser):
+    """A browser window. No script may fail in it, and nothing be fetched from elsewhere."""
+    context, faults, addresses = (
+        browser.new_context(viewport={"width": 1366, "height": 768}),
+        [],
+        [],
+    )
+    context.on("weberror", lambda fault: faults.append(fault.error))
+    context.on("request", lambda request: addresses.append(request.url))
+    yield context
+    context.close()
+    assert not faults
+    assert all(each.startswith("http://127.0.0.1:") for each in addresses)
+
+
+@pytest.fixture
+def visit(tabs):
+    servers = []
+
+    def opened(source, query=""):
+        with listen(0) as listener:
+            servers.append(server_on(listener, create_app(open_subject(source))))
+        threading.Thread(target=servers[-1].serve_forever).start()
+        page = tabs.new_page()
+        page.goto(f"http://127.0.0.1:{servers[-1].server_address[1]}/{query}")
+        expect(page.locator("#given li").first).to_be_visible()
+        return page
+
+    yield opened
+    for server in servers:
+        server.shutdown()
+
+
+def node(page, name):
+    return page.locator(".node").filter(has=page.get_by_text(name, exact=True))
+
+
+def give(page, name, form, *texts):
+    node(page, name).click()
+    page.select_option("#form", form)
+    for field, text in zip(("#first", "#second"), texts, strict=False):
+        page.fill(field, text)
+    page.click("#set")
+
+
+def shown(mean):
+    return f"{mean:,.0f}".replace(",", "\u202f") if mean >= 1000 else f"{mean:.4g}"
+
+
+def chance(case):
+    pf = bb.failure_probability(case, "utilisation > 1", rng=1)
+    digits = re.sub(r"e([-+])0", r"e\1", f"{pf.probability:.2e}")
+    return f"Pf {'<' if pf.is_upper_bound else '='} {digits}"
+
+
+def test_every_kind_of_evidence_gives_what_python_gives(visit, column, column_file):
+    page = visit(column_file)
+    expect(page.locator("#pf")).to_have_text(chance(column))
+    for form, texts, statement in [
+        ("value", ["700"], 700),
+        ("interval", ["350", "450"], bb.between(350, 450)),
+        ("interval", ["", "450"], bb.below(450)),
+        ("percentile", ["95"], bb.above(bb.percentile(95))),
+        ("measurement", ["650", "40"], bb.measured(650, 40)),
+    ]:
+        give(page, "load", form, *texts)
+        case = column.condition({"load": statement})
+        expect(node(page, "P").locator("span")).to_have_text(f"{shown(case.mean()['P'])} kN")
+        expect(node(page, "M").locator("span")).to_have_text(shown(case.mean()["M"]))
+        expect(page.locator("#pf")).to_have_text(chance(case))
+    expect(node(page, "P").locator("path.prior")).to_be_visible()
+    expect(page.locator("#chance")).to_contain_text("per year; 95 % interval")
+    expect(page.locator(".verdict")).to_contain_text("Misses")
+    page.fill("#target", "0.1")
+    page.press("#target", "Enter")
+    expect(page.locator(".verdict")).to_contain_text("Meets")
+    page.fill("#target", f"{bb.failure_probability(case, 'utilisation > 1', rng=1).beta:.3f}")
+    page.press("#target", "Enter")
+    expect(page.locator(".verdict")).to_contain_text("Too close to call")
+
+
+def test_evidence_is_cleared_one_by_one_by_keyboard(visit, column_file):
+    page = visit(column_file, "?given=scour=3")
+    node(page, "load").focus()
+    for key in ("Enter", *"700", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#given .line")).to_have_text(["scour=3 m×", "load=700 kN×"])
+    expect(node(page, "load")).to_be_focused()
+    page.keyboard.press("ArrowDown")
+    expect(page.locator(".layer").nth(1).locator(":focus")).to_have_count(1)
+    page.get_by_label("Clear scour=3").press("Enter")
+    expect(node(page, "M").locator("span")).to_have_text(shown(1050))
+    page.keyboard.press("Enter")
+    expect(page.locator("#given")).to_have_text("None yet.")
+
+
+def test_two_scenarios_are_compared_and_downloaded(visit, column, column_file):
+    page, cases = (
+        visit(column_file),
+        {"as built": column, "flood": column.condition({"scour": 3.5})},
+    )
+    page.fill("#pin-name", "as built")
+    page.click("text=Pin >> nth=0")
+    give(page, "scour", "value", "3.5")
+    expect(page.locator("#given .line")).to_have_count(1)
+    page.fill("#pin-name", "flood")
+    page.press("#pin-name", "Enter")
+    page.reload()
+
+    def cells(title):
+        heading = page.get_by_role("rowheader", name=title, exact=True)
+        return page.locator("#comparison tr").filter(has=heading).locator("td")
+
+    expect(cells("Pf per year")).to_have_text(
+        [chance(case).removeprefix("Pf = ") for case in cases.values()]
+    )
+    expect(cells("M").locator("span")).to_have_text([shown(c.mean()["M"]) for c in cases.values()])
+    with page.expect_download() as download:
+        page.click("#download")
+    table = pd.read_csv(download.value.path(), index_col=["scenario", "node"])
+    for title, case in cases.items():
+        summary = case.summary()
+        pd.testing.assert_frame_equal(table.loc[title, list(summary)], summary)
+        pf = bb.failure_probability(case, "utilisation > 1", rng=1)
+        assert table.loc[(title, "M"), "Pf"] == pytest.approx(pf.probability)
+
+
+def test_impossible_evidence_is_explained_and_the_page_goes_on(visit, column_file):
+    page = visit(column_file, "?given=scour=-1")
+    expect(page.locator("#evidence .error")).to_contain_text("was not applied")
+    give(page, "scour", "value", "9")
+    expect(page.locator("#editor .error")).to_contain_text("lies from 0 to 4")
+    expect(page.locator("#given")).to_have_text("None yet.")
+    page.fill("#first", "2,5")
+    page.click("#set")
+    expect(page.locator("#editor .error")).to_contain_text("plain number")
+    page.fill("#first", "2.5")
+    page.click("#set")
+    expect(node(page, "scour").locator("span")).to_have_text("2.5 m")
+    page.fill("#failure", "Q > 1")
+    page.press("#failure", "Enter")
+    expect(page.locator("#chance")).to_contain_text("There is no node 'Q'")
+
+
+def test_names_stay_text(visit, hostile):
+    page, names = visit(hostile), list(hostile.nodes)
+    for count, name in enumerate(names, 1):
+        give(page, name, "value", "11")
+        expect(page.locator("#given .line")).to_have_count(count)
+        expect(node(page, name).locator("span")).to_contain_text("11")
+    page.fill("#failure", "__proto__ > 12")
+    page.press("#failure", "Enter")
+    page.press("#pin-name", "Enter")
+    for part in ("#chance", "#comparison", "#evidence-notes"):
+        expect(page.locator(part)).to_contain_text(hostile.basis)
+    assert page.locator("body script, img, .node i").count() == 0
+    assert page.title() == "Network"
+
+
+def test_two_tabs_share_nothing(visit, tabs, column_file):
+    page = visit(column_file)
+    address = page.url
+    give(page, "load", "value", "700")
+    expect(node(page, "load").locator("span")).to_have_text("700 kN")
+    page.press("#pin-name", "Enter")
+    other = tabs.new_page()
+    other.goto(address)
+    expect(node(other, "load").locator("span")).to_have_text("500 kN")
+    expect(other.locator("#comparison")).to_contain_text("Pin the evidence")
+
+
+def test_a_slow_pf_holds_nothing_up_and_never_shows_late(visit, column, column_file, monkeypatch):
+    gate, case = threading.Event(), column.condition({"load": 700})
+
+    def slow(*arguments, **options):
+        gate.wait(120)
+        return bb.failure_probability(*arguments, **options)
+
+    monkeypatch.setattr(answers, "failure_probability", slow)
+    page = visit(column_file)
+    give(page, "load", "value", "700")
+    expect(node(page, "load").locator("span")).to_have_text("700 kN")
+    expect(page.locator("#chance")).to_contain_text("Pf …")
+    gate.set()
+    assert page.locator("#pf").inner_text() == chance(case)
+
+
+def test_the_diagram_the_curves_and_the_copied_lines(visit, tabs, column, column_file):
+    page = visit(column_file, "?given=load=700")
+    failed = (column.condition({"load": 700}).sample(800, rng=0)["utilisation"] > 1).sum()
+    expect(page.locator("#interaction")).to_contain_text(f"of which {failed} fail")
+    page.click("[data-view=curve]")
+    expect(page.locator("#curve .mark")).to_have_count(9)
+    expect(page.locator("#curve svg")).to_have_attribute(
+        "aria-label", "Pf per year against scour depth [m]"
+    )
+    page.select_option("#curve-of", "M")
+    expect(page.locator("#curve .mark title").nth(4)).to_have_text(f"2: {shown(1050)}")
+    tabs.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.click("text=Copy command")
+    expect(page.locator("#copied")).to_have_text("Copied.")
+    assert "--given load=700" in page.evaluate("navigator.clipboard.readText()")
+
+
+@pytest.mark.parametrize("width", [768, 1366])
+def test_25_nodes_and_100_arcs_fit_without_overlap(visit, width):
+    names = [f"node {k}" for k in range(25)]
+    pairs = [(tail, head) for k, head in enumerate(names) for tail in names[:k]]
+    parents = {}
+    for tail, head in np.random.default_rng(0).permutation(pairs)[:100].tolist():
+        parents.setdefault(head, []).append(tail)
+    ranks = {head: [0.3] * len(tails) for head, tails in parents.items()}
+    page = visit(
+        bb.Network.from_rank_correlations(dict.fromkeys(names, stats.norm()), parents, ranks)
+    )
+    page.set_viewport_size({"width": width, "height": 800})
+    expect(page.locator(".arc path")).to_have_count(100)
+    boxes = pd.DataFrame(node(page, name).bounding_box() for name in names)
+    apart = [
+        np.abs(np.subtract.outer(*[boxes[at].to_numpy()] * 2)) >= boxes[size].max()
+        for at, size in (("x", "width"), ("y", "height"))
+    ]
+    assert (~(apart[0] | apart[1])).sum() == len(names)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_the_command_serves_a_bundled_example_until_it_is_stopped(tabs, tmp_path):
+    words = [
+        sys.executable,
+        "-m",
+        "bnbridge",
+        "explore",
+        "girder-rating",
+        "--port=0",
+        "--no-browser",
+    ]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, cwd=tmp_path) as process:
+        try:
+            address = next(
+                found[0] for line in process.stdout if (found := re.search(r"http\S+", line))
+            )
+            page = tabs.new_page()
+            page.goto(address)
+            expect(page.locator("#chance")).to_contain_text("per meeting of two trucks")
+            expect(page.locator("#command")).to_contain_text("bnbridge run girder-rating &&")
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 0
+        finally:
+            process.kill()
+    assert not list(tmp_path.iterdir())
