@@ -21,7 +21,7 @@ def failure_sections(result: PierResult, display: Display) -> list[Section]:
     sections = [_failure(result, display)]
     if len(result.safety.modes) > 1 or result.safety.life:
         sections.append(_modes(result, display))
-    if not result.failure.is_upper_bound:
+    if result.failure.importance:
         sections.append(_causes(result, display))
     if (record := result.model.sources.record) and result.model.study.yearly:
         figure, (ax,) = panels()

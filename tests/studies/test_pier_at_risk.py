@@ -44,3 +44,14 @@ def test_the_saved_network_alone_gives_the_service_life(result, tmp_path):
     exact = np.mean(model.sources.margins["scour_error"].distribution.sf(6 / deepest))
     life = service_life(bb.load(tmp_path / "network.json"), "undermining > 1", 50, rng=1)
     assert life.failure.probability == pytest.approx(exact, rel=0.2)
+
+
+def test_a_pier_that_always_buckles_says_so_and_still_gets_its_report(tmp_path):
+    doomed = {"bent.columns": [0], "column.diameter": 0.4, "column.bars": 8, "scenarios": {}}
+    with pytest.warns(bb.BeyondDataWarning):
+        result = bb.run_study(
+            "pier-scour", runs=200, settings={**doomed, "bent.second_order": True}
+        )
+    assert result.safety.modes["instability"].probability == 1
+    assert "always failed" in result.summary[0]
+    assert len(bb.write_results(result, tmp_path)) == 5

@@ -1,9 +1,12 @@
 """From a pier's runs to its network."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
 from bnbridge.arrays import Seed, floats
+from bnbridge.errors import Notice
 from bnbridge.network import Network, fit
 from bnbridge.simulation.design import draw_design
 from bnbridge.studies.kinds.pier.model import PierModel
@@ -67,12 +70,14 @@ def _varying(runs: pd.DataFrame) -> list[str]:
 
 def _fit(model: PierModel, runs: pd.DataFrame, parents: dict[str, list[str]]) -> Network:
     options, nodes = model.study.network, model.nodes
-    network = fit(
-        runs,
-        parents,
-        dependence=options.dependence,
-        margins=options.margins,
-        derived=nodes.causes | nodes.amplification | nodes.limit_states,
-        labels={name: model.labels[name] for name in runs},
-    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)  # that a force follows from statics is no news
+        network = fit(
+            runs,
+            parents,
+            dependence=options.dependence,
+            margins=options.margins,
+            derived=nodes.causes | nodes.amplification | nodes.limit_states,
+            labels={name: model.labels[name] for name in runs},
+        )
     return network.replace(basis=model.basis, lasting=[name for name in LASTING if name in runs])

@@ -101,5 +101,7 @@ def _number(pf: FailureProbability) -> str:
 def _brief(pf: FailureProbability) -> str:
     if pf.is_upper_bound:
         return f"Pf {_number(pf)} per {pf.basis}, β > {pf.beta:.2f}"
+    if pf.probability == 1:
+        return f"it fails in every {pf.basis} tried"
     low, high = pf.interval
     return f"Pf = {pf.probability:.2e} per {pf.basis} ({low:.1e} to {high:.1e}), β = {pf.beta:.2f}"
