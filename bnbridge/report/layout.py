@@ -1,5 +1,6 @@
 """Where a network's nodes stand in a picture, with causes before their effects."""
 
+from itertools import pairwise
 from statistics import fmean
 
 import networkx as nx
@@ -13,6 +14,11 @@ def layers(network: Network, *, most: int = 7) -> list[list[str]]:
     graph.add_nodes_from(network.nodes)
     depth = _depths(network, graph)
     found = [[n for n in network.nodes if depth[n] == k] for k in sorted(set(depth.values()))]
+    for before, names in pairwise(found):  # a crowded layer hands its roots to the one before
+        for name in [name for name in names if not graph.pred[name]]:
+            if len(names) > max(len(before) + 1, 5):
+                names.remove(name)
+                before.append(name)
     _untangle(found, graph)
     while len(found) > most:  # a long chain runs on sideways
         at = min(range(len(found) - 1), key=lambda k: len(found[k]) + len(found[k + 1]))

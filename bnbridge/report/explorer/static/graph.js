@@ -18,12 +18,19 @@ export function graphView(network, open) {
     .sort((a, b) => b.residual - a.residual || a.size - b.size);
   for (const { element, rank, size, residual } of arcs) {
     element.setAttribute("class", `arc ${residual ? "residual" : rank < 0 ? "falling" : ""}`);
-    element.setAttribute("opacity", residual ? 0.3 : 0.14 + 0.42 * size);
-    element.setAttribute("stroke-width", residual ? 1 : 0.6 + 1.8 * size);
+    element.setAttribute("opacity", residual ? 0.3 : 0.24 + 0.34 * size);
+    element.setAttribute("stroke-width", residual ? 1 : 0.7 + 1.7 * size);
   }
   $("#arcs").append(...arcs.map((arc) => arc.element));
 
   const strongest = arcs.filter((arc) => !arc.residual).reverse();
+  // However weak, these stay: without them a node would seem to stand alone, or to lack a cause.
+  const needed = strongest.filter(
+    (arc) =>
+      arc === strongest.find((each) => each.from === arc.from) ||
+      arc === strongest.find((each) => each.to === arc.to) ||
+      strongest.filter((each) => each.to === arc.to).length <= 2,
+  );
   $("#weakest").value = Math.min(0.5, Math.ceil(20 * (strongest[MOST_ARCS]?.size ?? 0)) / 20);
   $("#weakest").addEventListener("input", hideWeak);
   hideWeak();
@@ -48,7 +55,7 @@ export function graphView(network, open) {
   function hideWeak() {
     const weakest = $("#weakest").valueAsNumber;
     $("#weakest-shown").value = weakest.toFixed(2);
-    for (const arc of arcs) arc.element.classList.toggle("weak", arc.size < weakest);
+    for (const arc of arcs) arc.element.classList.toggle("weak", arc.size < weakest && !needed.includes(arc));
   }
 
   /** Brings out all the arcs of one node, however weak. */

@@ -16,6 +16,9 @@ export function intervalText(pf) {
   return `95 % interval ${low} to ${high}`;
 }
 
+/** Its notes, but for the one on the error of the fit, which the page gives in its own words. */
+export const cautions = (pf) => pf.notes.filter((each) => !each.includes("refits=30"));
+
 /** A verdict is given only where the whole interval lies on one side of the target. */
 function verdict(pf, target) {
   const [least, most] = [pf.beta_interval[0] ?? -Infinity, pf.beta_interval[1] ?? Infinity];
@@ -34,7 +37,7 @@ export function safetyView(network, state) {
     const unfitted = pf.fitted_runs && !pf.full_interval;
     const errors = unfitted ? ", of sampling alone" : pf.fit_interval ? ", with the error of the fit" : "";
     const per = pf.basis ? `per ${pf.basis}` : "on no stated time basis";
-    const notes = pf.notes.filter((each) => !state.summary.beyond_data.includes(each));
+    const notes = cautions(pf).filter((each) => ![...state.summary.beyond_data, ...network.notes].includes(each));
     const refit = () => {
       refitted = JSON.stringify(question);
       show();
@@ -49,7 +52,7 @@ export function safetyView(network, state) {
       html("p", {}, html("b", {}, per), `; ${intervalText(pf)}${pf.is_upper_bound ? "" : errors}`),
       state.target !== null && verdict(pf, state.target),
       state.target === network.target && network.target_note && quiet(network.target_note),
-      ...notes.filter((each) => !each.includes("refits=")).map(note),
+      ...notes.map(note),
       html(
         "details",
         {},

@@ -1,7 +1,7 @@
 // Pinned evidence, side by side. A tab keeps the evidence only, and asks for the numbers anew.
 
 import { $, fault, fullName, html, number, quiet, svg } from "./dom.js";
-import { indexText, intervalText, probabilityText } from "./safety.js";
+import { cautions, indexText, intervalText, probabilityText } from "./safety.js";
 import { ask, panel, request } from "./server.js";
 
 export function scenariosView(network, state, recall) {
@@ -58,12 +58,11 @@ export function scenariosView(network, state, recall) {
     const row = (title, cell, kind = "") =>
       html("tr", { class: kind }, html("th", { scope: "row" }, title), columns.map((c) => html("td", {}, cell(c))));
     const chance = (words) => (column) => (column.pf ? words(column.pf).replace("= ", "") : column.error ? "–" : "…");
-    const cautions = ({ error, summary, pf }) =>
-      error ?? (pf?.notes.filter((each) => !each.includes("refits=")) ?? summary.beyond_data).join(" ");
+    const doubts = ({ error, summary, pf }) => error ?? (pf ? cautions(pf) : summary.beyond_data).join(" ");
     const safety = [
       row(`Pf${network.basis ? ` per ${network.basis}` : ""}`, chance(probabilityText), "strong"),
       row("β", chance(indexText), "strong"),
-      row("sampling error", chance(intervalText)),
+      row("error of sampling alone", chance(intervalText)),
     ];
     const nodes = network.nodes.map((node, k) => {
       const rows = columns.map((column) => column.summary?.nodes[k]);
@@ -78,7 +77,7 @@ export function scenariosView(network, state, recall) {
         {},
         row("evidence", (column) => column.pin.given.join(", ") || "none"),
         failure && safety,
-        columns.some(cautions) && row("cautions", cautions, "quiet"),
+        columns.some(doubts) && row("cautions", doubts, "quiet"),
         nodes,
       ),
     );

@@ -94,7 +94,7 @@ async function* curve({ given, failure, target }, node, over) {
     }
     const key = [
       `Evidence on ${over.name} itself is set aside.`,
-      points.some((point) => point.extrapolated) && "Hollow marks lie beyond the runs.",
+      points.some((point) => point.extrapolated) && "Hollow marks rest mostly on extrapolation beyond the runs.",
       points.some((point) => point.is_upper_bound) && "Triangles are upper bounds.",
       points.some((point) => point.mean === null) && "Where the mean is infinite there is no mark.",
       !node && target !== null && "The dashed line is the target.",
