@@ -107,9 +107,8 @@ def service_life(
         kept, weights = {name: first[name] for name in lasting if name in first}, counts / _LIVES
         failing = np.ones(len(rows))
         for year in span[1:]:
-            failing += (
-                problem.function(_another_year(problem.space, kept, len(rows), generator)) <= 0
-            )
+            margin = problem.function(_another_year(problem.space, kept, len(rows), generator))
+            failing += margin <= 0
             multiples[year - 1] = year * weights @ (1 / failing)
         error = float(np.linalg.norm(weights * (years / failing / multiples[-1] - 1)))
         problem.evaluations += (years - 1) * len(rows)

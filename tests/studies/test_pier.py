@@ -61,6 +61,7 @@ def test_a_network_that_the_frame_does_not_bear_out_is_said_to_be_wrong(slim):
     with pytest.warns(bb.BnbridgeWarning, match="Trust the frame"):
         safety = assess(slim.model, slim.network.intervene({"fc": 12}), lambda stage, done: None)
     assert "DISAGREES" in safety.sentences()[-1]
+    assert (len(safety.cautions), slim.network.notes) == (1, ())
 
 
 def test_the_network_has_the_true_distributions_though_its_runs_are_wider(slim):

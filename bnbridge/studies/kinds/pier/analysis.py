@@ -69,7 +69,7 @@ class PierStudy(PierInputs):
         return PierResult(
             study=self,
             responses=runs,
-            network=network,
+            network=network.replace(notes=safety.cautions),
             scenarios=scenarios,
             summary=(*_summary(model, runs, effect, safety), *_doubts(model, diagnostics)),
             results={

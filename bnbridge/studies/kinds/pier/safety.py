@@ -34,6 +34,16 @@ class Safety:
         highest_low, lowest_high = max(low for low, _ in ends), min(high for _, high in ends)
         return highest_low <= max(_AGREEMENT * lowest_high, _NEGLIGIBLE)
 
+    @property
+    def cautions(self) -> list[str]:
+        """What every later user of the network must be told, if the frame disagrees with it."""
+        caution = (
+            f"The network gives Pf {_number(self.failure)}, but solving the frame at every point "
+            f"gives {_number(self.check)}. Trust the frame. For a better network, raise `runs` and "
+            'leave network.dependence at "trend".'
+        )
+        return [] if self.is_confirmed else [caution]
+
     def sentences(self) -> list[str]:
         """The answer, for a summary."""
         lines = [f"With scour: {self.failure}.", f"Without scour: {_brief(self.unscoured)}."]
@@ -82,14 +92,8 @@ def assess(model: PierModel, network: Network, progress: Callable[[str, float], 
         check=rough(model.as_network(), FAILURE),
         life=life,
     )
-    if not safety.is_confirmed:
-        warnings.warn(
-            f"The network gives Pf {_number(failure)}, but solving the frame at every point gives "
-            f"{_number(safety.check)}. Trust the frame. For a better network, raise `runs` and "
-            'leave network.dependence at "trend".',
-            BnbridgeWarning,
-            stacklevel=2,
-        )
+    for sentence in safety.cautions:
+        warnings.warn(sentence, BnbridgeWarning, stacklevel=2)
     return safety
 
 
