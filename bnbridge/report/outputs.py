@@ -13,6 +13,7 @@ from bnbridge.io.files import PathLike, write_files
 from bnbridge.io.json_export import plain_data
 from bnbridge.io.network_file import to_json
 from bnbridge.report import kinds
+from bnbridge.report.decision import decision_sections
 from bnbridge.report.display import Display
 from bnbridge.report.document import Section, render
 from bnbridge.report.style import report_style
@@ -37,11 +38,17 @@ def write_results(result: StudyResult, folder: PathLike) -> list[Path]:
         Path(folder, "results.json"): _results_json(result),
         Path(folder, "report.html"): report_html(result),
     }
-    _keep_earlier(Path(folder), {failed: ""} | texts)
-    write_files(texts)
-    if failed not in texts and failed.is_file():
-        failed.unlink()
+    write_keeping_earlier(Path(folder), texts, stale=[failed])
     return list(texts)
+
+
+def write_keeping_earlier(folder: Path, texts: dict[Path, str], *, stale: list[Path]) -> None:
+    """Write `texts`, and remove those of `stale` that are not among them. Nothing is lost."""
+    _keep_earlier(folder, dict.fromkeys(stale, "") | texts)
+    write_files(texts)
+    for path in stale:
+        if path not in texts and path.is_file():
+            path.unlink()
 
 
 def report_html(result: StudyResult) -> str:
@@ -50,6 +57,8 @@ def report_html(result: StudyResult) -> str:
     module = importlib.import_module(f"{kinds.__name__}.{study.kind.replace('-', '_')}")
     with report_style():
         sections = module.sections(result, Display(result.network.labels, study.report.units))
+        if study.decision and result.decision:
+            sections = [*decision_sections(study.decision, result.decision), *sections]
         if result.warnings:
             sections = [Section("Warnings", [result.warnings]), *sections]
         return render(study.title, result.summary, sections)

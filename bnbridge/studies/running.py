@@ -53,9 +53,20 @@ def run_study(
             retry_failed=retry_failed,
             allow_command=allow_command,
         )
-        result = study.run(context)
+        result = _decided(study.run(context), context)
     distinct = {str(each.message): each.category for each in caught}
     for message, category in distinct.items():
         warnings.warn(message, category, stacklevel=2)
     ours = [text for text, category in distinct.items() if issubclass(category, BnbridgeWarning)]
     return replace(result, warnings=tuple(ours))
+
+
+def _decided(result: StudyResult, context: Context) -> StudyResult:
+    """`result`, opening with the recommendation and the network's own cautions on it."""
+    if (part := result.study.decision) is None:
+        return result
+    decision = part.decide(result.network, result.study.seed, context.progress)
+    first, *rest = decision.sentences()
+    summary = dict.fromkeys([first, *result.network.notes, *rest, *result.summary])
+    results = {"decision": decision.to_dict(), **result.results}
+    return replace(result, decision=decision, summary=tuple(summary), results=results)

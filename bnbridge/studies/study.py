@@ -13,6 +13,7 @@ from bnbridge.network import Network
 from bnbridge.network.evidence import Statement, statements
 from bnbridge.simulation.models import Model
 from bnbridge.simulation.runner import Runner
+from bnbridge.studies.decision import Decision, DecisionPart
 from bnbridge.studies.fields import Table, Unit
 
 VERSION = 1
@@ -58,6 +59,7 @@ class Study(Table, ABC):
     seed: int = Field(1, ge=0)
     scenarios: dict[str, Annotated[dict[str, Any], AfterValidator(_read_evidence)]] = Field({})
     report: ReportOptions = ReportOptions()
+    decision: DecisionPart | None = None
 
     keeps_runs: ClassVar[bool] = False
     """Whether its stored runs are kept after it has finished, however quick they were."""
@@ -76,7 +78,7 @@ class Study(Table, ABC):
     def simulated(self) -> object:
         """All that decides its runs: the entries, apart from questions, and the files they name."""
         entries = self.entries or {key: repr(value) for key, value in self}
-        asked = ("title", "scenarios", "report")
+        asked = ("title", "scenarios", "report", "decision")
         return {key: entries[key] for key in sorted(entries) if key not in asked}, [*_paths(self)]
 
     @abstractmethod
@@ -110,5 +112,7 @@ class StudyResult:
     """The headline numbers, as they go into results.json."""
     failed_runs: pd.DataFrame | None = None
     """The inputs of the runs that gave no result, with the reason, if there were any."""
+    decision: Decision | None = None
+    """The answer to the study's decision part; `run_study` adds it."""
     warnings: tuple[str, ...] = ()
     """Every `BnbridgeWarning` of the run; `run_study` collects them for the report."""

@@ -1,0 +1,183 @@
+"""What can be done to a bridge, and what time does to it, as changes to its network."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from numbers import Real
+from typing import Any
+
+from bnbridge.decisions.costs import Amount
+from bnbridge.decisions.sections import Jacket, with_section
+from bnbridge.errors import InputError, require_known
+from bnbridge.network import Network
+from bnbridge.network.formula import Formula, quote
+from bnbridge.network.margins import as_margin
+from bnbridge.network.nodes import Root
+
+NOTHING = "do nothing"
+YEAR = "year"
+_NAME = re.compile(r"`((?:[^`]|``)+)`|(?<![\w.])([^\W\d]\w*)\b(?!\s*\()")
+
+
+@dataclass(frozen=True, eq=False)
+class Action:
+    """A `cost` now, a `yearly_cost`, and what they buy.
+
+    `changes` gives a node a number, a distribution, or a formula in which its own name is its
+    value without the action: ``{"W1": "min(W1, 600)"}``. `section` changes fields of the concrete
+    section wherever one is checked, and `jacket` encases it.
+
+    With `when`, a condition such as ``"discharge > 400"``, the changes hold only in the years that
+    meet it, and each of those costs `cost_per_use`. A failure while the action is in force is
+    spared the items of cost that it `avoids`, as lives are on a closed bridge.
+    """
+
+    name: str
+    cost: object = 0.0
+    _: KW_ONLY
+    changes: Mapping[str, object] = field(default_factory=dict)
+    section: Mapping[str, Any] = field(default_factory=dict)
+    jacket: Jacket | None = None
+    yearly_cost: float = 0.0
+    when: str | None = None
+    cost_per_use: float = 0.0
+    avoids: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if isinstance(self.avoids, str):
+            object.__setattr__(self, "avoids", (self.avoids,))
+        for key in ("cost", "yearly_cost", "cost_per_use"):
+            amount = Amount.of(getattr(self, key), f"The {key} of {self.name!r}")
+            if key != "cost":
+                object.__setattr__(self, key, amount.mean)
+        if self.when is None:
+            if self.cost_per_use:
+                raise InputError(f"{self.name!r} has a cost_per_use. Say `when` it is used.")
+        elif not Formula(self.when).is_condition:
+            raise InputError(f"`when` of {self.name!r} is a condition, like 'discharge > 400'.")
+        elif self.section or self.jacket or self.renewed:
+            raise InputError(
+                f"{self.name!r} has a `when`, so it can change nodes to numbers or formulas only."
+            )
+
+    @property
+    def price(self) -> Amount:
+        """The cost now."""
+        return Amount.of(self.cost, f"The cost of {self.name!r}")
+
+    @property
+    def renewed(self) -> list[str]:
+        """The nodes that get a new distribution. What was known of their old values is void."""
+        return [name for name, given in self.changes.items() if not isinstance(given, str | Real)]
+
+    def apply(self, network: Network) -> Network:
+        """The network once the action is taken."""
+        if not isinstance(network, Network):
+            raise InputError("An action applies to a network without evidence: use `.network`.")
+        try:
+            return _changed(network, self.changes, self.section, self.jacket, self.when)
+        except InputError as error:
+            raise type(error)(f"Action {self.name!r}: {error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Ageing:
+    """`changes` and `section` as in `Action`, with `year` for the years from now, 0 at first.
+
+    `variables` are further uncertain quantities for the formulas, such as a rate of corrosion.
+    Each keeps one value for life.
+    """
+
+    changes: Mapping[str, object] = field(default_factory=dict)
+    _: KW_ONLY
+    section: Mapping[str, Any] = field(default_factory=dict)
+    variables: Mapping[str, object] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if fixed := [name for name, given in self.changes.items() if not isinstance(given, str)]:
+            raise InputError(f"Ageing changes {fixed[0]!r} by a formula in `year`. Give one.")
+
+    def extend(self, network: Network) -> Network:
+        """`network` with `year` and the variables, on which nothing depends yet."""
+        if YEAR in self.variables:
+            raise InputError(f"{YEAR!r} counts the years. Give that variable another name.")
+        new = {**self.variables, YEAR: 0}
+        if taken := [name for name in new if name in network.nodes]:
+            raise InputError(f"Ageing adds {taken[0]!r}, which is a node already. Rename one.")
+        roots = [Root(name, as_margin(given, name)) for name, given in new.items()]
+        lasting = [*network.lasting, *self.variables]
+        return network.replace(nodes=[*network.nodes.values(), *roots], lasting=lasting)
+
+    def apply(self, extended: Network) -> Network:
+        """The network from `extend`, with its nodes following the `year`."""
+        try:
+            return _changed(extended, self.changes, self.section, None, None)
+        except InputError as error:
+            raise type(error)(f"Ageing: {error}") from None
+
+
+def with_nothing(actions: Sequence[Action]) -> list[Action]:
+    """Doing nothing, and then `actions`."""
+    if isinstance(actions, Action | str) or not all(isinstance(a, Action) for a in actions):
+        raise InputError("Give the actions as a list of Action(name, cost, changes=...).")
+    own = [each for each in actions if each.name == NOTHING]
+    if any(each.changes or each.section or each.jacket or each.when for each in own):
+        raise InputError(f"{NOTHING!r} cannot change the bridge. Give that action another name.")
+    options = [*(own or [Action(NOTHING)]), *(each for each in actions if each.name != NOTHING)]
+    names = [each.name for each in options]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two actions are named {twice[0]!r}. Rename one.")
+    return options
+
+
+def origin(name: str, unchanged: Network) -> str:
+    """The node of the `unchanged` network that a random node of a changed one stands for."""
+    return name if name in unchanged.nodes else re.sub(r" \(before'*\)$", "", name)
+
+
+def trigger(network: Network, action: Action) -> str | None:
+    """`when`, as it reads in the network that `action` makes from this one."""
+    return action.when and _renamed(action.when, _earlier_names(network, action.changes))
+
+
+def _changed(
+    network: Network,
+    changes: Mapping[str, object],
+    section: Mapping[str, Any],
+    jacket: Jacket | None,
+    when: str | None,
+) -> Network:
+    require_known("node", changes, network.nodes)
+    formulas = {name: given for name, given in changes.items() if isinstance(given, str)}
+    for text in [*formulas.values(), *([when] if when else [])]:
+        Formula(text).require_inputs(network.nodes)
+    if when:
+        formulas = {
+            name: f"({when}) * ({given}) + (not ({when})) * {quote(name)}"
+            for name, given in changes.items()
+        }
+    if fixed := {name: given for name, given in changes.items() if name not in formulas}:
+        network = network.intervene(fixed)
+    if formulas:
+        earlier = _earlier_names(network, formulas)
+        copies = [replace(network.nodes[name], name=old) for name, old in earlier.items()]
+        lasting = [earlier.get(name, name) for name in network.lasting]
+        network = network.replace(nodes=[*network.nodes.values(), *copies], lasting=lasting)
+        network = network.define({n: _renamed(text, earlier) for n, text in formulas.items()})
+    return with_section(network, section, jacket) if section or jacket else network
+
+
+def _earlier_names(network: Network, changed: Mapping[str, object]) -> dict[str, str]:
+    names = {name: f"{name} (before)" for name in changed}
+    for name in names:
+        while names[name] in network.nodes:
+            names[name] = names[name][:-1] + "')"
+    return names
+
+
+def _renamed(text: str, names: Mapping[str, str]) -> str:
+    def new(found: re.Match[str]) -> str:
+        name = found[2] or found[1].replace("``", "`")
+        return quote(names[name]) if name in names else found[0]
+
+    return _NAME.sub(new, text)

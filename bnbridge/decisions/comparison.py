@@ -1,0 +1,191 @@
+"""Actions side by side, on the same random numbers."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from bnbridge.arrays import Array, Columns, Seed, floats
+from bnbridge.decisions.accounts import Account, first_shares
+from bnbridge.decisions.actions import NOTHING, Action, with_nothing
+from bnbridge.decisions.costs import Costs
+from bnbridge.decisions.future import Future, Outlook, require_lasting
+from bnbridge.decisions.inspection import Inspection, appraise
+from bnbridge.decisions.reach import Reach, reach
+from bnbridge.decisions.recommendation import Comparison
+from bnbridge.decisions.sampling import Sample, Sampler
+from bnbridge.decisions.targets import Optimum, target_beta
+from bnbridge.errors import BeyondDataWarning, InputError, require_known
+from bnbridge.network import Queries
+from bnbridge.network.sequential import resample
+from bnbridge.reliability import FailureProbability
+from bnbridge.reliability.systems import Failure
+
+_DRAWS = 4000
+
+
+def compare_actions(
+    network: Queries,
+    failure: Failure,
+    actions: Sequence[Action],
+    costs: Costs,
+    *,
+    target: Optimum | float | None = None,
+    inspections: Sequence[Inspection] = (),
+    cov: float = 0.03,
+    rng: Seed = None,
+) -> Comparison:
+    """Doing nothing and each of `actions`, and the value of making each of `inspections` first.
+
+    The network is per year, and its evidence is what has been seen of the bridge: it updates the
+    lasting nodes, and the years to come draw all others afresh. `target` is an annual β that the
+    best action must reach, or an `Optimum` to judge by. Each Pf is sampled to `cov`.
+    """
+    options = checked_options(actions, costs, target)
+    if len({each.name for each in inspections}) < len(inspections):
+        raise InputError("Two inspections have the same name. Rename one.")
+    readings = [each.formula(network.network) for each in inspections]
+    outlook = Outlook(network, failure, options)
+    for each in inspections:
+        require_lasting(network.network, f"The inspection {each.name!r}")
+    sampler = Sampler(outlook, cov, rng, [name for each in readings for name in each.inputs])
+    events = [*outlook.failures, *filter(None, outlook.triggers)]
+    ordinary = int(10 / cov**2) if inspections else 500
+
+    def worth(event: Future, bridges: Columns) -> Array:
+        if costs.rebuilt or event not in outlook.failures:
+            return floats(1)
+        return first_shares(outlook, event, bridges, costs, sampler.rng)
+
+    sample = sampler.sample(events, ordinary=ordinary, most=int(6 / cov**2) + 2000, worth=worth)
+    accounts = _accounts(options, sample, costs)
+    names, shares = [each.name for each in options], floats([each.shares for each in accounts])
+    reaches = reach(network.network, options, outlook.failures, sample)
+    failures = {name: _probability(sample, k, network, reaches[k]) for k, name in enumerate(names)}
+    for sentence in (text for each in reaches for text in each.warnings):
+        warnings.warn(sentence, BeyondDataWarning, stacklevel=2)
+    chances = sample.weights / sample.weights.sum()
+    notes = [*network.network.notes, *network.beyond_data, *outlook.notes, *sampler.notes]
+    notes += [text for each in reaches for text in (*each.warnings, *each.notes)]
+    notes += _repeats(outlook, sample, costs, sampler.rng)
+    return Comparison(
+        table=_table(accounts, failures, reaches, sample, costs, sampler.rng),
+        failures=failures,
+        differences=pd.DataFrame(
+            [[sample.total(a.random - b.random)[1] for a in accounts] for b in accounts],
+            names,
+            names,
+        ),
+        costs=costs,
+        target=target,
+        inspections={
+            each.name: appraise(
+                each, np.broadcast_to(read(sample.columns), len(chances)), chances, shares, names
+            )
+            for each, read in zip(inspections, readings, strict=True)
+        },
+        notes=tuple(dict.fromkeys([*notes, *_cautions(failures, cov)])),
+    )
+
+
+def checked_options(
+    actions: Sequence[Action], costs: Costs, target: Optimum | float | None
+) -> list[Action]:
+    """Doing nothing and `actions`, once a user's arguments are checked."""
+    if not isinstance(costs, Costs):
+        raise InputError("Give the costs as Costs(cost_of_failure, rate=..., years=...).")
+    if target is not None:
+        target_beta(target)
+    options = with_nothing(actions)
+    for action in options:
+        require_known(f"item of cost for {action.name!r} to avoid:", action.avoids, costs.items)
+    return options
+
+
+def _accounts(actions: Sequence[Action], sample: Sample, costs: Costs) -> list[Account]:
+    uses, always = iter(sample.happened[len(actions) :]), np.ones(len(sample.weights))
+    accounts = []
+    for action, counted, bound in zip(actions, sample.counted, sample.bounds, strict=False):
+        unseen = max((bound or 0) - float(sample.weights @ counted), 0)
+        accounts.append(
+            Account(action, costs, sample, counted, next(uses) if action.when else always, unseen)
+        )
+    return accounts
+
+
+def _probability(sample: Sample, k: int, case: Queries, where: Reach) -> FailureProbability:
+    bound, (mean, error) = sample.bounds[k], sample.total(sample.happened[k])
+    runs = case.network.runs
+    spread = 1.0 if bound else float(np.exp(1.96 * error / mean))
+    value = min(max(bound, mean) if bound else mean, 1.0)
+    return FailureProbability(
+        probability=value,
+        interval=(0.0, value) if bound else (value / spread, min(value * spread, 1.0)),
+        method="importance",
+        evaluations=sample.evaluations,
+        is_upper_bound=bool(bound),
+        basis="year",
+        cautions=case.network.notes,
+        notes=case.network.notes,
+        cov=None if bound else error / mean,
+        fitted_runs=0 if runs is None else len(runs),
+        beyond_data=where.share,
+    )
+
+
+def _table(
+    accounts: Sequence[Account],
+    failures: Mapping[str, FailureProbability],
+    reaches: Sequence[Reach],
+    sample: Sample,
+    costs: Costs,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    damage = {name: item.draw(_DRAWS, rng) for name, item in costs.items.items()}
+    cheapest = np.argmin([each.draw(damage, rng) for each in accounts], axis=0)
+    rows = [
+        {
+            "Pf": pf.probability,
+            "beta": pf.beta,
+            "upper bound": pf.is_upper_bound,
+            "cost": account.cost,
+            "risk": account.risk,
+            "expected cost": account.cost + account.risk,
+            "error": sample.total(account.random)[1],
+            "chance cheapest": float(np.mean(cheapest == k)),
+            "needs runs": where.needs_runs,
+        }
+        for k, (account, pf, where) in enumerate(
+            zip(accounts, failures.values(), reaches, strict=True)
+        )
+    ]
+    return pd.DataFrame(rows, pd.Index(list(failures), name="action"))
+
+
+def _cautions(failures: Mapping[str, FailureProbability], cov: float) -> list[str]:
+    notes = [
+        f"The Pf of {name!r} has a coefficient of variation of {pf.cov:.2g}, short of the {cov:g} "
+        "asked for."
+        for name, pf in failures.items()
+        if pf.cov and pf.cov > 1.5 * cov
+    ]
+    if runs := failures[NOTHING].fitted_runs:
+        notes.append(f"Errors are of sampling alone, without that of fitting {runs:,} runs.")
+    return notes
+
+
+def _repeats(outlook: Outlook, sample: Sample, costs: Costs, rng: np.random.Generator) -> list[str]:
+    """A note where much of the risk is one weak bridge, failing again and again."""
+    weights = sample.weights * sample.happened[0]
+    if not (costs.rebuilt and weights.any()):
+        return []
+    bridges = sample.at(resample(weights / weights.sum(), 200, rng))
+    share = first_shares(outlook, outlook.failures[0], bridges, costs, rng).mean()
+    if share > 0.8:
+        return []
+    return [
+        "The risk counts every year's Pf, as if the bridge were rebuilt with the same weaknesses. "
+        f"First failures are only about {share:.0%} of it; to count those alone, set rebuilt to "
+        "false."
+    ]

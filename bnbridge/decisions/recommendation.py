@@ -1,0 +1,130 @@
+"""A comparison of actions, and the recommendation that follows from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from bnbridge.decisions.actions import NOTHING
+from bnbridge.decisions.costs import Costs
+from bnbridge.decisions.inspection import InspectionValue
+from bnbridge.decisions.targets import Optimum, Verdict, judge, target_beta
+from bnbridge.reliability import FailureProbability
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """What each action gives and costs, with doing nothing first."""
+
+    table: pd.DataFrame
+    """Annual "Pf" and "beta"; present values of the action's "cost", of the "risk" that it leaves,
+    and their sum, the "expected cost", with its sampling "error"; the "chance cheapest" under
+    uncertain costs; and whether it "needs runs" beyond those fitted."""
+    failures: Mapping[str, FailureProbability]
+    differences: pd.DataFrame
+    """The standard error of the difference between each two expected costs."""
+    costs: Costs
+    target: Optimum | float | None
+    inspections: Mapping[str, InspectionValue]
+    notes: tuple[str, ...]
+
+    @property
+    def verdicts(self) -> dict[str, Verdict]:
+        """Each action against the target, if there is one."""
+        if self.target is None:
+            return {}
+        return {name: judge(failure, self.target) for name, failure in self.failures.items()}
+
+    @property
+    def cheapest(self) -> str:
+        """The action of the lowest expected cost."""
+        return str(self.table["expected cost"].idxmin())
+
+    @property
+    def best(self) -> str:
+        """The cheapest of those that reach a given target β; the cheapest of all if none does."""
+        return str(self._eligible.idxmin())
+
+    @property
+    def ties(self) -> list[str]:
+        """The others that are within two standard errors of the best."""
+        gaps = (self._eligible - self._eligible.min()).drop(self.best)
+        return list(gaps.index[gaps <= 2 * self.differences[self.best][gaps.index]])
+
+    @property
+    def eligible(self) -> list[str]:
+        """The actions that reach a given target β; all of them if none does, or none is given."""
+        return list(self._eligible.index)
+
+    @property
+    def _eligible(self) -> pd.Series:
+        expected = self.table["expected cost"]
+        if self.target is None or isinstance(self.target, Optimum):
+            return expected
+        safe = expected[self.table["beta"] >= self.target]
+        return safe if len(safe) else expected
+
+    def sentences(self) -> list[str]:
+        """The recommendation, with its reason and its cost."""
+        money, best, now = self.costs.money, self.table.loc[self.best], self.table.iloc[0]
+        over = f"over {self.costs.years} years"
+        if len(self.table) == 1:
+            risk = f"At {_level(now)}, failures are expected to cost {money(now['risk'])} {over}."
+            looks = [each.sentence(self.costs) for each in self.inspections.values()]
+            return [" ".join([*self._against_target(), risk]), *looks]
+        if self.best == NOTHING:
+            lines = [
+                f"Recommended: do nothing. At {_level(now)}, its expected cost {over} is "
+                f"{money(now['expected cost'])}, and no action saves what it costs."
+            ]
+        else:
+            why = "" if self.best == self.cheapest else ", as the cheapest way to the target"
+            lines = [
+                f"Recommended: {self.best}, for {money(best['cost'])}{why}. "
+                f"It takes the bridge from "
+                f"{_level(now)} to {_level(best)}, and the expected cost {over} from "
+                f"{money(now['expected cost'])} to {money(best['expected cost'])}."
+            ]
+        if self.ties:
+            lines.append(f"Too close to tell from it: {', '.join(self.ties)}.")
+        if best["needs runs"]:
+            lines.append("That rests on states that were not simulated. Confirm it by new runs.")
+        lines += self._against_target()
+        return [*lines, *(each.sentence(self.costs) for each in self.inspections.values())]
+
+    def _against_target(self) -> list[str]:
+        if not (verdicts := self.verdicts):
+            return []
+        economic = isinstance(self.target, Optimum)
+        line = f"As it is, {verdicts[NOTHING]}{', the economic optimum' if economic else ''}."
+        if self.best != NOTHING:
+            line += f" With {self.best}, {verdicts[self.best]}."
+        if len(verdicts) > 1 and all(each.meets is False for each in verdicts.values()):
+            line += " None of these actions reaches it: the bridge needs more."
+        elif self.cheapest != self.best:
+            line += f" {self.cheapest!r} would be cheaper, but misses it."
+        return [line]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its part of a results file."""
+        return {
+            "best": self.best,
+            "ties": self.ties,
+            "sentences": self.sentences(),
+            "actions": self.table.to_dict("index"),
+            "target_beta": None if self.target is None else target_beta(self.target),
+            "meets_target": {name: each.meets for name, each in self.verdicts.items()},
+            "cost_of_failure": self.costs.breakdown()["cost"].to_dict(),
+            "inspections": {name: each.to_dict() for name, each in self.inspections.items()},
+            "notes": self.notes,
+        }
+
+    def __str__(self) -> str:
+        return "\n".join([*self.sentences(), self.table.to_string(), *self.notes])
+
+
+def _level(row: pd.Series) -> str:
+    if row["upper bound"]:
+        return f"Pf < {row['Pf']:.1e} a year (β > {row['beta']:.2f})"
+    return f"Pf = {row['Pf']:.1e} a year (β = {row['beta']:.2f})"

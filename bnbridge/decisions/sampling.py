@@ -1,0 +1,131 @@
+"""One weighted sample that serves several rare events.
+
+Each event's region is found as `failure_probability` finds it. Points are then drawn for all of
+them, and every point is weighed against all the mixtures together (Veach and Guibas, 1995). A
+difference between two events is thus taken on the same points, and most of its noise cancels.
+"""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from bnbridge.arrays import Array, Columns, Indices, Seed, floats
+from bnbridge.decisions.future import Future, Outlook
+from bnbridge.reliability import region
+from bnbridge.reliability.failure import pose
+from bnbridge.reliability.importance import automatic, mixture_for
+from bnbridge.reliability.mixture import Mixture, Normal
+from bnbridge.reliability.problem import BATCH, Points, Problem
+from bnbridge.reliability.systems import as_margin_function
+
+_SEARCH_COV, _SEARCH_BUDGET = 0.15, 60_000
+_ROUNDS = 6
+
+Worth = Callable[[Future, Columns], Array]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Points whose `weights` add up to a probability. The rest has a row for each event."""
+
+    columns: dict[str, Array]
+    weights: Array
+    happened: Array
+    counted: Array
+    """The worth of the event at the points where it happened, and 0 elsewhere."""
+    bounds: list[float | None]
+    """An upper bound on the probability, where the event was too rare to sample."""
+    shared_cov: float
+    evaluations: int
+
+    def at(self, rows: Indices | slice) -> dict[str, Array]:
+        """The nodes at some of its points."""
+        return {name: values[rows] for name, values in self.columns.items()}
+
+    def total(self, values: Array) -> tuple[float, float]:
+        """The expectation of `values`, and its standard error."""
+        terms = self.weights * values
+        error = np.hypot(terms.std() * np.sqrt(len(terms)), self.shared_cov * terms.sum())
+        return float(terms.sum()), float(error)
+
+
+class Sampler:
+    """Draws from an outlook's joint network, with the further nodes in `keep`."""
+
+    def __init__(self, outlook: Outlook, cov: float, rng: Seed, keep: Sequence[str] = ()) -> None:
+        self._problem = pose(outlook.joint, outlook.failures[0], cov, _SEARCH_BUDGET, rng, keep)
+        self._problem.function = as_margin_function("1", [])  # only nodes and weights are wanted
+        self.cov, self.rng, size = cov, self._problem.rng, self._problem.dimension
+        standard = Normal(np.zeros(size), np.eye(size), np.ones(size))
+        self._plain = Mixture([standard], floats([1]), np.zeros((1, size)))
+        self.notes: list[str] = []
+
+    def sample(
+        self, events: Sequence[Future], *, ordinary: int, most: int, worth: Worth | None = None
+    ) -> Sample:
+        """Points for each event until its error is `cov` or it has `most`, and `ordinary` ones.
+
+        `worth` says how much an event counts where it happens; that total is held to `cov` too.
+        """
+        mixtures, bounds, spent = zip(*map(self._search, events), strict=True)
+        first = min(most, int(1.5 / self.cov**2) + 200)
+        counts = np.array([0 if mixture is None else first for mixture in mixtures])
+        wanted = [(self._plain, ordinary), *((m, first) for m in mixtures if m is not None)]
+        sources, blocks, outcomes = list[tuple[Mixture, int]](), list[Points](), list[Array]()
+        for turn in range(_ROUNDS, 0, -1):
+            u = np.vstack([mixture.draw(size, self.rng) for mixture, size in wanted])
+            for part in np.array_split(u, len(u) // BATCH + 1):
+                blocks.append(self._problem.evaluate(part))
+                outcomes.append(floats([self._outcome(e, blocks[-1], worth) for e in events]))
+            sources += wanted
+            points, found = Points.joined(blocks), np.concatenate(outcomes, axis=2)
+            densities = [np.log(size) + mixture.log_density(points.u) for mixture, size in sources]
+            weights = np.exp(points.log_density - special.logsumexp(densities, axis=0))
+            shares = found * weights
+            shares /= np.maximum(shares.sum(axis=2, keepdims=True), 1e-300)
+            excess = len(points) * shares.var(axis=2).max(axis=1) / self.cov**2
+            more = np.minimum(np.clip(1.2 * (excess - 1), 0.3, 2) * counts, most - counts)
+            more = (more * (excess > 1)).astype(int)
+            if turn == 1 or not more.any():
+                break
+            counts += more
+            wanted = [(self._fitted(points, shares[k]), int(more[k])) for k in np.flatnonzero(more)]
+        seen = (counts > 0) & (found[:, 0] @ weights > 0)
+        return Sample(
+            self._columns(points),
+            weights,
+            found[:, 0],
+            found[:, 1],
+            [None if ok else bound for ok, bound in zip(seen, bounds, strict=True)],
+            self._problem.evidence_cov,
+            len(points) * len(events) + sum(spent),
+        )
+
+    def _search(self, event: Future) -> tuple[Mixture | None, float, int]:
+        """A mixture that covers the event, a bound on its probability, and the evaluations."""
+        problem: Problem = copy.copy(self._problem)
+        problem.function, problem.evaluations = event, 0
+        estimate = automatic(problem, _SEARCH_COV)
+        self.notes += region.undefined_note(problem, estimate)
+        mixture = None
+        if estimate.failures is not None and estimate.weights is not None:
+            mixture = mixture_for(estimate.failures.u, estimate.weights, self.rng)
+        return mixture, estimate.interval[1], problem.evaluations
+
+    def _fitted(self, points: Points, shares: Array) -> Mixture:
+        """A mixture for the points that carry the totals, which the first may have slighted."""
+        weights = shares.sum(axis=0)
+        return mixture_for(points.u[weights > 0], weights[weights > 0], self.rng)
+
+    def _outcome(self, event: Future, points: Points, worth: Worth | None) -> list[Array]:
+        happened = event.happens(self._columns(points)) * np.isfinite(points.log_ratio)
+        counted = happened.copy()
+        if worth and happened.any():
+            counted[happened > 0] = worth(event, self._columns(points[happened > 0]))
+        return [happened, counted]
+
+    def _columns(self, points: Points) -> dict[str, Array]:
+        return dict(zip(self._problem.space.nodes, points.values.T, strict=True))

@@ -1,0 +1,146 @@
+"""Year by year: how safety falls with age, and when to act."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from bnbridge.arrays import Seed
+from bnbridge.decisions.actions import NOTHING, Action, Ageing
+from bnbridge.decisions.comparison import checked_options
+from bnbridge.decisions.costs import Costs
+from bnbridge.decisions.future import Outlook
+from bnbridge.decisions.lives import Lives, beta_of
+from bnbridge.decisions.reach import reach
+from bnbridge.decisions.sampling import Sampler
+from bnbridge.decisions.targets import Optimum, target_beta
+from bnbridge.errors import BeyondDataWarning
+from bnbridge.network import ConditionedNetwork, Queries
+from bnbridge.reliability.systems import Failure
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Timeline:
+    """Every table is indexed by the years from now, with 0 for the year that starts today."""
+
+    by_year: pd.DataFrame
+    """If nothing is done: that year's "Pf" with its "error" and "beta"; the same two "if standing"
+    at its start; and the "Pf so far", of any failure up to its end."""
+    betas: pd.DataFrame
+    """Each year's β with each action in place. It is held at 7.03, where Pf is 1e-12."""
+    plans: pd.DataFrame
+    """The expected cost of the whole life, if each action is taken at the start of that year."""
+    costs: Costs
+    target: Optimum | float | None
+    notes: tuple[str, ...]
+
+    @property
+    def crossing(self) -> int | None:
+        """The first year in which β is below the target if nothing is done."""
+        if self.target is None:
+            return None
+        below = self.by_year.index[self.by_year["beta"] < target_beta(self.target)]
+        return int(below[0]) if len(below) else None
+
+    @property
+    def cheapest(self) -> tuple[str, int | None]:
+        """The action and the year of the lowest expected cost. To do nothing has no year."""
+        return _lowest(self.plans)
+
+    @property
+    def best(self) -> tuple[str, int | None]:
+        """The cheapest plan that keeps a given target β in every year; else the cheapest of all."""
+        if self.target is None or isinstance(self.target, Optimum):
+            return self.cheapest
+        safe = self.betas >= self.target
+        until = safe[NOTHING].cummin().shift(fill_value=True)
+        allowed = safe[::-1].cummin()[::-1].mul(until, axis=0).astype(bool)
+        return _lowest(self.plans.where(allowed)) if allowed.any(axis=None) else self.cheapest
+
+    def sentences(self) -> list[str]:
+        """The answer, for a summary."""
+        first, last = self.by_year.iloc[0], self.by_year.iloc[-1]
+        line = (
+            f"If nothing is done, β goes from {first['beta']:.2f} to {last['beta']:.2f} in "
+            f"{self.costs.years} years, and the chance of a failure in them is "
+            f"{last['Pf so far']:.1e}."
+        )
+        if self.target is not None:
+            when = {None: "It stays above", 0: "It is already below"}.get(self.crossing)
+            when = when or f"In {self.crossing} years it falls below"
+            line += f" {when} the target of {target_beta(self.target):.2f}."
+        if len(self.plans.columns) == 1:
+            return [line]
+        plan = f"With ageing, the best plan is {self._plan(*self.best)}."
+        if self.best != self.cheapest:
+            plan += f" Without the target it would be {self._plan(*self.cheapest)}."
+        return [line, plan]
+
+    def _plan(self, name: str, year: int | None) -> str:
+        when = "" if year is None else f" in {year} years" if year else " now"
+        cost = self.costs.money(self.plans.loc[year or 0, name])
+        return f"{name!r}{when}, at an expected cost of {cost}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its part of a results file."""
+        return {
+            "crossing_year": self.crossing,
+            "best": dict(zip(("action", "year"), self.best, strict=True)),
+            "cheapest": dict(zip(("action", "year"), self.cheapest, strict=True)),
+            "by_year": self.by_year.to_dict("list"),
+            "cost_by_year_of_action": self.plans.to_dict("list"),
+            "notes": self.notes,
+        }
+
+    def __str__(self) -> str:
+        return "\n".join([*self.sentences(), *self.notes])
+
+
+def _lowest(plans: pd.DataFrame) -> tuple[str, int | None]:
+    name = str(plans.min().idxmin())
+    return name, None if name == NOTHING else int(plans[name].idxmin())
+
+
+def timeline(
+    network: Queries,
+    failure: Failure,
+    actions: Sequence[Action],
+    costs: Costs,
+    *,
+    ageing: Ageing | None = None,
+    target: Optimum | float | None = None,
+    cov: float = 0.05,
+    rng: Seed = None,
+) -> Timeline:
+    """β in each of the years of `costs`, and the cost of taking each of `actions` in each year.
+
+    The arguments are those of `compare_actions`. An action applies to the aged bridge, and stays.
+    """
+    options, ageing = checked_options(actions, costs, target), ageing or Ageing()
+    seen = ageing.extend(network.network)
+    case = ConditionedNetwork(seen, network.evidence)
+    outlook = Outlook(case, failure, options, ageing.apply(seen))
+    sampler, ages = Sampler(outlook, cov, rng), sorted({0, costs.years - 1})
+    lives, notes = {}, [*seen.notes, *network.beyond_data, *outlook.notes]
+    for action, future, use in zip(options, outlook.failures, outlook.triggers, strict=True):
+        events = [future.in_year(age) for age in ages[::-1]]
+        sample = sampler.sample([*events, *filter(None, [use])], ordinary=200, most=int(8 / cov**2))
+        lives[action.name] = Lives(action, outlook, future, use, sample, costs, sampler.rng)
+        share = reach(seen, [action], events[:1], sample)[0].share
+        if share and share > 0.25:
+            notes.append(
+                f"With {action.name!r}, {share:.0%} of the last year's Pf lies beyond the runs. "
+                "That part is an extrapolation."
+            )
+            warnings.warn(notes[-1], BeyondDataWarning, stacklevel=2)
+    index = pd.RangeIndex(costs.years, name="year")
+    return Timeline(
+        by_year=pd.DataFrame(lives[NOTHING].by_year(), index),
+        betas=pd.DataFrame({name: beta_of(each.annual) for name, each in lives.items()}, index),
+        plans=pd.DataFrame({n: each.plans(lives[NOTHING]) for n, each in lives.items()}, index),
+        costs=costs,
+        target=target,
+        notes=tuple(dict.fromkeys([*notes, *sampler.notes])),
+    )

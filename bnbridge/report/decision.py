@@ -1,0 +1,111 @@
+"""The sections of a report that a study's decision part gives."""
+
+import pandas as pd
+
+from bnbridge.decisions import Comparison, InspectionValue, Optimum, Timeline
+from bnbridge.report.decision_plots import (
+    plot_actions,
+    plot_betas,
+    plot_inspection,
+    plot_optimum,
+    plot_plans,
+)
+from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.studies.decision import Decision, DecisionPart
+
+_VERDICTS = {True: "met", False: "missed", None: "too close"}
+
+
+def decision_sections(part: DecisionPart, decision: Decision) -> list[Section]:
+    """What to do, then what to inspect and when, then what it rests on."""
+    comparison = decision.comparison
+    return [
+        _actions(comparison),
+        *(_inspection(each, comparison) for each in comparison.inspections.values()),
+        *([_years(decision.timeline)] if decision.timeline else []),
+        _costs(part, comparison),
+    ]
+
+
+def _actions(comparison: Comparison) -> Section:
+    table, costs = comparison.table, comparison.costs
+    bound = table["upper bound"]
+    shown = pd.DataFrame(
+        {
+            "Pf a year": bound.map({True: "< ", False: ""}) + table["Pf"].map("{:.1e}".format),
+            "β": bound.map({True: "> ", False: ""}) + table["beta"].map("{:.2f}".format),
+        }
+    )
+    if verdicts := comparison.verdicts:
+        shown["target"] = [_VERDICTS[each.meets] for each in verdicts.values()]
+    for column in ("cost", "risk", "expected cost", "error"):
+        shown[column] = [float(f"{amount:.3g}") for amount in table[column]]
+    caption = (
+        f"Present values{f' in {costs.currency}' if costs.currency else ''}, over {costs.years} "
+        f"years at {costs.rate:.1%} a year, for the bridge at its present age. The risk is the "
+        "expected cost of failures, and the error is that of sampling."
+    )
+    if len(table) == 1:
+        return Section("The verdict", [Grid(shown, caption), comparison.notes])
+    shown["cheapest in"] = table["chance cheapest"].map("{:.0%}".format)
+    shown["needs new runs"] = table["needs runs"].map({True: "yes", False: ""})
+    caption += " Where costs are uncertain, an action is the cheapest in only a share of the cases."
+    figure, (ax,) = panels(height=1 + 0.4 * len(table))
+    plot_actions(comparison, ax=ax)
+    picture = Picture(figure, "What each action costs, and the risk that it leaves.")
+    return Section("What to do", [Grid(shown, caption), picture, comparison.notes])
+
+
+def _inspection(value: InspectionValue, comparison: Comparison) -> Section:
+    figure, (ax,) = panels(height=3.4)
+    plot_inspection(value, ax=ax)
+    money, policy = comparison.costs.money, value.policy.set_index("action")
+    return Section(
+        f"Inspection: {value.inspection.name}",
+        [
+            f"{value.sentence(comparison.costs)} The saving has a sampling error of "
+            f"{money(value.error)}. It is judged by cost alone, without any target.",
+            Picture(figure, "The lowest curve is the action to take at that reading."),
+            Grid(
+                policy.replace([-float("inf"), float("inf")], float("nan")), "What to do after it."
+            ),
+        ],
+    )
+
+
+def _years(years: Timeline) -> Section:
+    figure, (left, right) = panels(2, height=3.8)
+    plot_betas(years, ax=left)
+    plot_plans(years, ax=right)
+    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return Section(
+        "When to act",
+        [
+            " ".join(years.sentences()),
+            Picture(
+                figure,
+                "Left, each year's β with the action in place. Right, the expected cost of the "
+                "whole life if it is taken in that year; the dot is the best plan. Lasting "
+                "quantities, such as strengths, keep one value through the years.",
+            ),
+            Grid(years.by_year, "Year by year, if nothing is done", folded=True),
+            years.notes,
+        ],
+    )
+
+
+def _costs(part: DecisionPart, comparison: Comparison) -> Section:
+    costs, target = comparison.costs, comparison.target
+    table = costs.breakdown()
+    table.loc["total"] = table.sum()
+    table["share"] = table["share"].map("{:.1%}".format)
+    caption = f"Expected costs of one failure. 1 a year is worth {costs.factor:.4g} today."
+    if not (isinstance(target, Optimum) and part.optimum):
+        return Section("The cost of failure", [Grid(table, caption)])
+    figure, (ax,) = panels(height=3.2)
+    plot_optimum(target, initial=part.optimum.initial_cost, ax=ax)
+    optimum = (
+        f"If {costs.money(target.step_cost)} divides Pf by {target.step:g}, the total is least at "
+        f"Pf = {target.probability:.2e} a year, β = {target.beta:.2f}."
+    )
+    return Section("The cost of failure", [Grid(table, caption), Picture(figure, optimum)])

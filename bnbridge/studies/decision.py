@@ -1,0 +1,253 @@
+"""The [decision] part that any study may carry: costs, actions, inspections and ageing."""
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from bnbridge.arrays import Seed
+from bnbridge.decisions import (
+    Action,
+    Ageing,
+    Comparison,
+    Costs,
+    Inspection,
+    Jacket,
+    Optimum,
+    Timeline,
+    compare_actions,
+    timeline,
+)
+from bnbridge.decisions.comparison import checked_options
+from bnbridge.decisions.costs import Amount
+from bnbridge.errors import FileError, InputError
+from bnbridge.io.files import PathLike, read_text
+from bnbridge.io.units import magnitude
+from bnbridge.network import Network, Queries
+from bnbridge.network.evidence import statements
+from bnbridge.network.formula import Formula
+from bnbridge.studies.fields import Length, Table, random_in_unit
+
+_SECTION_UNITS = dict.fromkeys(("fc", "fy", "tie_fy", "steel_modulus"), "MPa")
+_SECTION_UNITS |= dict.fromkeys(("steel_loss", "model_factor", "bars"), "")
+
+
+def _random(given: object) -> object:
+    return random_in_unit("").func(given)  # type: ignore[call-arg]
+
+
+def _money(given: object) -> object:
+    """A number, a distribution, or arithmetic such as "1551.76 * 2 * 2176.53"."""
+    if isinstance(given, str):
+        if (formula := Formula(given)).inputs:
+            raise InputError(f"{given!r} is not a sum of money. Write it without a currency.")
+        given = float(formula({}))
+    amount = _random(given) if isinstance(given, dict) else given
+    Amount.of(amount, "It")
+    return amount
+
+
+def _change(given: object) -> object:
+    if isinstance(given, str):
+        return Formula(given).text
+    return _random(given) if isinstance(given, dict) else magnitude(given, "")
+
+
+def _section(fields: dict[str, Any]) -> dict[str, Any]:
+    """Text that is a quantity is a value, and any other text a formula."""
+
+    def read(key: str, given: object) -> object:
+        try:
+            return tuple(given) if isinstance(given, list) else magnitude(given, unit(key))
+        except InputError:
+            return Formula(str(given)).text
+
+    def unit(key: str) -> str:
+        return _SECTION_UNITS.get(key, "m")
+
+    return {key: read(key, given) for key, given in fields.items()}
+
+
+def _evidence(evidence: dict[str, Any]) -> dict[str, Any]:
+    return {name: statements(name, given) for name, given in evidence.items()}
+
+
+Money = Annotated[object, PlainValidator(_money)]
+Changes = dict[str, Annotated[object, PlainValidator(_change)]]
+SectionChanges = Annotated[dict[str, Any], AfterValidator(_section)]
+
+
+class JacketTable(Table):
+    """The arguments of `Jacket`."""
+
+    thickness: Length
+    bars: int = 0
+    bar_diameter: Length = 0.0254
+
+
+class ActionTable(Table):
+    """The arguments of `Action`."""
+
+    cost: Money = 0.0
+    yearly_cost: Money = 0.0
+    changes: Changes = Field({})
+    section: SectionChanges = Field({})
+    jacket: JacketTable | None = None
+    when: str | None = None
+    cost_per_use: Money = 0.0
+    avoids: tuple[str, ...] = ()
+
+    def action(self, name: str) -> Action:
+        """The action that it states."""
+        jacket = Jacket(**dict(self.jacket)) if self.jacket else None
+        return Action(name, **dict(self) | {"jacket": jacket})
+
+
+class InspectionTable(Table):
+    """The arguments of `Inspection`."""
+
+    reads: str
+    sd: float = Field(0.0, ge=0)
+    cost: Money = 0.0
+
+
+class AgeingTable(Table):
+    """The arguments of `Ageing`."""
+
+    changes: Changes = Field({})
+    section: SectionChanges = Field({})
+    variables: dict[str, Annotated[object, random_in_unit("")]] = Field({})
+
+
+class OptimumTable(Table):
+    """The arguments of `Optimum`, and what the structure cost."""
+
+    step_cost: Money
+    step: float = Field(10.0, gt=1)
+    initial_cost: float = Field(0.0, ge=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """What a study's decision part found."""
+
+    comparison: Comparison
+    timeline: Timeline | None
+
+    def sentences(self) -> list[str]:
+        """The recommendation first."""
+        return [*self.comparison.sentences(), *(self.timeline.sentences() if self.timeline else ())]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its part of results.json."""
+        return {**self.comparison.to_dict(), "timeline": self.timeline and self.timeline.to_dict()}
+
+
+class DecisionPart(Table):
+    """The table [decision]. See docs/decisions.md."""
+
+    failure: str
+    failure_costs: dict[str, Money] = Field(min_length=1)
+    rate: float = Field(ge=0, lt=1)
+    years: int = Field(ge=1, le=1000)
+    rebuilt: bool = True
+    currency: str = ""
+    target_beta: float | None = Field(None, ge=0.5, le=7)
+    optimum: OptimumTable | None = None
+    lasting: tuple[str, ...] | None = None
+    evidence: Annotated[dict[str, Any], AfterValidator(_evidence)] = Field({})
+    actions: dict[str, ActionTable] = Field({})
+    inspections: dict[str, InspectionTable] = Field({})
+    ageing: AgeingTable | None = None
+    cov: float = Field(0.03, ge=0.003, le=0.3)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.optimum and self.target_beta:
+            raise InputError("Give target_beta or [decision.optimum], not both.")
+        Formula(self.failure)
+        checked_options(self.options, self.costs, self.target)
+        _ = self.ageing and Ageing(**dict(self.ageing))
+        return self
+
+    @cached_property
+    def costs(self) -> Costs:
+        """The cost of failure, and how money is discounted."""
+        terms = {key: getattr(self, key) for key in ("rate", "years", "rebuilt", "currency")}
+        return Costs(self.failure_costs, **terms)
+
+    @property
+    def options(self) -> list[Action]:
+        """The actions."""
+        return [table.action(name) for name, table in self.actions.items()]
+
+    @property
+    def target(self) -> Optimum | float | None:
+        """What the bridge is judged against."""
+        if self.optimum is None:
+            return self.target_beta
+        step_cost = Amount.of(self.optimum.step_cost, "step_cost").mean
+        return Optimum(self.costs, step_cost, step=self.optimum.step)
+
+    def case(self, network: Queries) -> Queries:
+        """`network` with the lasting nodes and the evidence that are stated here, and its own."""
+        plain: Network = network.network
+        if self.lasting is not None:
+            plain = plain.replace(lasting=self.lasting)
+        said = [self.evidence, network.evidence]
+        evidence = {n: [s for each in said for s in each.get(n, ())] for e in said for n in e}
+        return plain.condition(evidence) if evidence else plain
+
+    def compare(
+        self, network: Queries, *, cov: float | None = None, inspect: bool = False, rng: Seed = None
+    ) -> Comparison:
+        """The actions on `network`, whose evidence adds to what is stated here."""
+        inspections = [Inspection(name, **dict(each)) for name, each in self.inspections.items()]
+        return compare_actions(
+            self.case(network),
+            self.failure,
+            self.options,
+            self.costs,
+            target=self.target,
+            inspections=inspections if inspect else (),
+            cov=cov or self.cov,
+            rng=rng,
+        )
+
+    def decide(
+        self, network: Network, seed: int, progress: Callable[[str, float], None]
+    ) -> Decision:
+        """All that it asks."""
+        progress("Comparing the actions", 0)
+        comparison = self.compare(network, inspect=True, rng=seed)
+        if self.ageing is None:
+            return Decision(comparison, None)
+        progress("Following the bridge through the years", 0)
+        years = timeline(
+            self.case(network),
+            self.failure,
+            self.options,
+            self.costs,
+            ageing=Ageing(**dict(self.ageing)),
+            target=self.target,
+            cov=math.hypot(self.cov, 0.06),
+            rng=seed,
+        )
+        return Decision(comparison, years)
+
+
+def read_decision(folder: PathLike) -> DecisionPart | None:
+    """The decision part of the study that wrote `folder`, if it had one."""
+    path = Path(folder, "results.json")
+    if not path.is_file():
+        return None
+    try:
+        entries = json.loads(read_text(path))["study"].get("decision")
+        return None if entries is None else DecisionPart.model_validate(entries)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise FileError(f"{path} is not as bnbridge wrote it. Run its study again.") from None

@@ -1,0 +1,200 @@
+"""The wind study: response curves, total probability, and β as a distribution."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+from scipy import stats
+
+from bnbridge.arrays import Array, chunks, floats, normal_quantile
+from bnbridge.decisions import BetaDistribution
+from bnbridge.errors import BeyondDataWarning, BnbridgeWarning, FormulaError, StudyError
+from bnbridge.hazards.wind import (
+    ResponseCurve,
+    bin_probabilities,
+    failed_shares,
+    total_probability,
+)
+from bnbridge.network import Network
+from bnbridge.network.margins import Margin, as_margin
+from bnbridge.network.nodes import Root, State
+from bnbridge.reliability import FailureProbability, failure_probability
+from bnbridge.reliability.problem import FLOOR
+from bnbridge.reliability.systems import as_margin_function
+from bnbridge.simulation.design import draw_design
+from bnbridge.studies.fields import random_in_unit
+from bnbridge.studies.kinds.wind.inputs import Analyses, Loads, Wind
+from bnbridge.studies.study import Context, Study, StudyResult
+
+_OWN = {"wind": "wind by the stated hazard", "wind_factor": "true wind over the stated one"}
+_BINS, _STATES, _STRUCTURES = 3000, 1000, 2048
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WindResult(StudyResult):
+    """`responses` is a sample of years, from the curves."""
+
+    study: "WindStudy"
+    curves: Mapping[str, ResponseCurve]
+    fragility: pd.Series
+    """P(failure | speed), by the speed in the analyses' unit."""
+    probability: float
+    """The annual Pf under the stated hazard, by total probability."""
+    betas: BetaDistribution | None
+    """Pf and β for each true scale of the wind, if that is uncertain."""
+    failure: FailureProbability
+    """The annual Pf by sampling the network, with the wind's uncertainty."""
+    forces: pd.DataFrame | None
+
+
+class WindStudy(Study):
+    """A study of the kind "wind"."""
+
+    failure: str
+    wind: Wind
+    analyses: Analyses
+    loads: Loads | None = None
+    variables: dict[str, Annotated[Margin, random_in_unit("")]] = Field({})
+    labels: dict[str, str] = Field({})
+    notes: tuple[str, ...] = ()
+
+    def run(self, context: Context) -> WindResult:
+        context.progress("Finding the failure probability", 0)
+        analyses, hazard = self.analyses, self.wind.hazard
+        network = self._network(curves := analyses.curves(analyses.assessed))
+        edges = np.geomspace(hazard.isf(0.5) / 50, 3 * hazard.isf(FLOOR / 100), _BINS + 1)
+        conditional = self._conditional(network, edges * analyses.per_metre_a_second)
+        probability = max(float(total_probability(conditional, hazard, edges)), FLOOR)
+        betas = None
+        if self.wind.uncertainty:
+            factors = network.nodes["wind_factor"].scale
+            assert factors is not None
+            scales = factors.value(normal_quantile((np.arange(_STATES) + 0.5) / _STATES))
+            each = total_probability(conditional, hazard, edges / scales[:, None])
+            betas = BetaDistribution(np.maximum(each, FLOOR))
+        speeds = np.sqrt(edges[1:] * edges[:-1]) * analyses.per_metre_a_second
+        self._warn_of_range(speeds, conditional * bin_probabilities(hazard, edges))
+        failure = failure_probability(network, self.failure, cov=0.02, rng=self.seed)
+        _cross_check(betas.probabilities.mean() if betas else probability, failure)
+        analysed = {
+            f"force at {speed:g} {analyses.unit} [kN]": speed / analyses.per_metre_a_second
+            for speed in sorted(set(analyses.assessed["speed"]))
+        }
+        return WindResult(
+            study=self,
+            responses=network.sample(self.runs, rng=self.seed),
+            network=network,
+            scenarios=network.scenarios(
+                {"any year": {}, "the 200-year wind": {"wind": "p99.5"}, **self.scenarios}
+            ),
+            summary=(*self.notes, *_sentences(probability, betas, failure)),
+            results={
+                "total_probability": {"probability": probability, "beta": _beta(probability)},
+                "epistemic": betas and betas.summary().to_dict("index"),
+                "failure": failure.to_dict(),
+                "curves": {name: vars(curve) for name, curve in curves.items()},
+            },
+            curves=curves,
+            fragility=pd.Series(conditional, pd.Index(speeds, name="speed"), name="Pf"),
+            probability=probability,
+            betas=betas,
+            failure=failure,
+            forces=self.loads.forces(analysed) if self.loads else None,
+        )
+
+    def _network(self, curves: Mapping[str, ResponseCurve]) -> Network:
+        names = [*_OWN, "speed", "design", *curves, *self.variables]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise StudyError(f"The name {twice[0]!r} is taken. Rename that response or variable.")
+        spread = self.wind.uncertainty
+        factor = stats.truncnorm(-1 / spread, 40, 1, spread) if spread else 1
+        lasting = {"wind_factor": as_margin(factor, "wind_factor"), **self.variables}
+        roots = [Root(name, each) for name, each in {"wind": self.wind.speed, **lasting}.items()]
+        speed = f"{self.analyses.per_metre_a_second!r} * wind_factor * max(wind, 0)"
+        network = Network(roots, basis="year", notes=self.notes, lasting=lasting).define(
+            {"speed": speed} | {name: curve.formula("speed") for name, curve in curves.items()}
+        )
+        units = {"wind": f"{_OWN['wind']} [m/s]", "speed": f"wind speed [{self.analyses.unit}]"}
+        return network.replace(labels=_OWN | units | self.labels)
+
+    def _conditional(self, network: Network, speeds: Array) -> Array:
+        """P(failure | bin), as the mean over structures drawn from the variables."""
+        margin = as_margin_function(self.failure, list(network.nodes))
+        if set(margin.inputs) & set(_OWN):
+            raise StudyError("In the limit state, write the wind as `speed`.")
+        random = any(each.support[0] < each.support[1] for each in self.variables.values())
+        count = _STRUCTURES if random else 1
+        drawn = {name: floats([each.support[0]]) for name, each in self.variables.items()}
+        if random:
+            drawn = dict(draw_design(self.variables, count, rng=self.seed).inputs.items())
+        total = np.zeros(len(speeds) - 1)
+        for rows in chunks(count, 64):
+            size = rows.stop - rows.start
+            known = {name: np.repeat(floats(x)[rows], len(speeds)) for name, x in drawn.items()}
+            state = State(
+                network.nodes, size * len(speeds), known | {"speed": np.tile(speeds, size)}
+            )
+            margins = np.broadcast_to(margin(state), state.size).reshape(size, -1)
+            if np.isnan(margins).any():
+                raise FormulaError(f"{self.failure!r} has no value at some wind speeds. Guard it.")
+            total += failed_shares(margins).sum(axis=0)
+        return np.minimum(total / count, 1)
+
+    def _warn_of_range(self, speeds: Array, parts: Array) -> None:
+        """What matters is where failure begins: a curve need not be right far beyond that."""
+        analysed, unit = self.analyses.assessed["speed"], self.analyses.unit
+        low, high = analysed.min(), analysed.max()
+        if parts.sum() < FLOOR:
+            where = "No likely wind fails the structure, which rests on the curves far beyond that"
+        else:
+            below, above = (
+                parts[side].sum() / parts.sum() for side in (speeds < low, speeds > high)
+            )
+            if below < 0.05 and above < 0.9:
+                return
+            share, side = (below, "below") if below >= 0.05 else (above, "above")
+            where = f"{share:.0%} of Pf comes from winds {side} that, where the curves extrapolate"
+        warnings.warn(
+            f"The analyses go from {low:g} to {high:g} {unit}. {where}. Analyse the speeds at "
+            "which failure begins.",
+            BeyondDataWarning,
+            stacklevel=2,
+        )
+
+
+def _cross_check(integrated: float, sampled: FailureProbability) -> None:
+    low, high = sampled.interval
+    if not low / 1.15 <= integrated <= max(1.15 * high, 100 * FLOOR):
+        warnings.warn(
+            f"Total probability gives {integrated:.2e}, but sampling the network gives "
+            f"{sampled.probability:.2e}. Failure hangs on rare values of the variables, which "
+            "sampling finds better: trust it.",
+            BnbridgeWarning,
+            stacklevel=2,
+        )
+
+
+def _beta(probability: float) -> float:
+    return -float(normal_quantile(probability))
+
+
+def _sentences(
+    probability: float, betas: BetaDistribution | None, sampled: FailureProbability
+) -> list[str]:
+    less, more = ("<", ">") if probability <= FLOOR else ("=", "=")
+    lines = [
+        f"Under the stated wind, total probability gives Pf {less} {probability:.3g} per year, "
+        f"β {more} {_beta(probability):.2f}."
+    ]
+    if betas:
+        lines.append(
+            f"With the wind's scale uncertain, the mean Pf is {betas.probabilities.mean():.3g}, "
+            f"and β lies from {betas.percentile(10):.2f} to {betas.percentile(90):.2f} "
+            "(10 to 90 %)."
+        )
+    low, high = sampled.interval
+    return [*lines, f"Sampling the network checks it: Pf from {low:.3g} to {high:.3g} per year."]

@@ -1,0 +1,111 @@
+"""The tables of a wind study's file."""
+
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+import pandas as pd
+from pydantic import Field, model_validator
+
+from bnbridge.errors import InputError
+from bnbridge.hazards.wind import AIR_DENSITY, ResponseCurve, WindProfile
+from bnbridge.io.reading import Source
+from bnbridge.io.tables import factor_to, numbers, read_table
+from bnbridge.io.units import conversion
+from bnbridge.network.margins import Margin, Parametric
+from bnbridge.studies.fields import FilePath, FileTable, Length, Positive, Table, random_in_unit
+
+
+class Wind(Table):
+    """The year's largest `speed`, whose scale is itself uncertain by `uncertainty`."""
+
+    speed: Annotated[Margin, random_in_unit("m/s")]
+    uncertainty: float = Field(0.0, ge=0, le=0.3)
+
+    @model_validator(mode="after")
+    def _continuous(self) -> Self:
+        if not isinstance(self.speed, Parametric):
+            raise InputError("The speed is the distribution of the yearly maximum, not a number.")
+        return self
+
+    @property
+    def hazard(self) -> Any:
+        """Its scipy distribution, in m/s."""
+        assert isinstance(self.speed, Parametric)
+        return self.speed.distribution
+
+
+class Analyses(FileTable):
+    """A table with a row for each analysis: its `speed`, in `unit`, and its responses."""
+
+    file: FilePath
+    speed: str
+    unit: str = "m/s"
+    responses: dict[str, str] = Field(min_length=1)
+    """The column of each response, by the name that the limit state gives it."""
+    degree: int = Field(2, ge=1, le=6)
+    design: str | None = None
+    """A column that tells designs apart, of which the one with the value `chosen` is assessed."""
+    chosen: float | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if conversion("m/s", self.unit) is None:
+            raise InputError(f'{self.unit!r} is not a unit of speed, such as "km/h".')
+        if (self.design is None) != (self.chosen is None):
+            raise InputError("Give both `design`, a column, and the value `chosen` in it.")
+        return self
+
+    @property
+    def per_metre_a_second(self) -> float:
+        """1 m/s in `unit`."""
+        return conversion("m/s", self.unit) or 1.0
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Every analysis, with the columns "design", "speed" and the responses."""
+        names = {"speed": self.speed, **self.responses}
+        names |= {"design": self.design} if self.design else {}
+        read = read_table(self.file, columns=list(dict.fromkeys(names.values())), **self.reading)
+        table = pd.DataFrame({n: numbers(read, c, Source(self.file)) for n, c in names.items()})
+        table["speed"] *= factor_to(self.unit, read, self.speed)
+        if self.design and self.chosen not in set(table["design"]):
+            found = ", ".join(f"{each:g}" for each in table["design"].unique()[:20])
+            raise InputError(f"{self.file} has no {self.design} of {self.chosen:g}, only {found}.")
+        return table
+
+    @property
+    def assessed(self) -> pd.DataFrame:
+        """The analyses of the chosen design."""
+        return self.table[self.table["design"] == self.chosen] if self.design else self.table
+
+    def curves(self, rows: pd.DataFrame) -> dict[str, ResponseCurve]:
+        """Each response's curve through `rows`."""
+        return {
+            name: ResponseCurve.fit(rows["speed"], rows[name], degree=self.degree)
+            for name in self.responses
+        }
+
+
+class Loads(FileTable):
+    """A table of the points that the wind loads, and the arguments of `WindProfile`."""
+
+    file: FilePath
+    height: str = "height"
+    area: str = "area"
+    exponent: float = Field(0.1, ge=0, le=1)
+    topography: Positive = 1.0
+    reference_height: Length = 10.0
+    pressure_coefficient: Positive = 1.0
+    air_density: Positive = AIR_DENSITY
+
+    def forces(self, speeds: dict[str, float]) -> pd.DataFrame:
+        """Each point's height in m, area in m², and force in kN at each named speed in m/s."""
+        read = read_table(self.file, columns=[self.height, self.area], **self.reading)
+        height, area = (
+            numbers(read, column, Source(self.file)) * factor_to(unit, read, column)
+            for column, unit in ((self.height, "m"), (self.area, "m^2"))
+        )
+        profile = WindProfile(**{key: getattr(self, key) for key in vars(WindProfile())})
+        forces = {name: profile.force(speed, height, area) for name, speed in speeds.items()}
+        table = pd.DataFrame({"height [m]": height, "area [m²]": area, **forces})
+        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="row"))

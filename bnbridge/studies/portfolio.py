@@ -1,0 +1,196 @@
+"""Many bridges: which is at most risk, and what to do within a budget."""
+
+import hashlib
+import warnings
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from bnbridge.decisions.actions import NOTHING
+from bnbridge.decisions.budget import choose_within_budget, require_budget
+from bnbridge.errors import BnbridgeError, BnbridgeWarning, InputError
+from bnbridge.io.files import PathLike
+from bnbridge.io.network_file import load
+from bnbridge.io.reading import Reading
+from bnbridge.network import Network
+from bnbridge.simulation.pool import open_pool
+from bnbridge.studies.bundled import examples
+from bnbridge.studies.decision import DecisionPart, read_decision
+from bnbridge.studies.loading import load_study
+from bnbridge.studies.portfolio_table import Bridge, read_portfolio
+from bnbridge.studies.running import run_study
+
+_MEASURES = ["Pf", "beta", "upper bound", "risk", "expected cost", "error", "needs runs"]
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """Bridges that have been assessed. `within` tries another budget at once."""
+
+    options: pd.DataFrame
+    """A row for each bridge and action, as in `Comparison.table`. Its "outlay" is the cost now,
+    and it is not "allowed" if it misses a target β that another action reaches."""
+    failed: pd.Series
+    """Why each bridge that could not be assessed was not."""
+    notes: pd.Series
+    """What each bridge's comparison and study had to say."""
+    chosen: pd.DataFrame
+    """The rows of `options` that are best within the budget."""
+    budget: float | None
+
+    def within(self, budget: float | None) -> "Portfolio":
+        """The same bridges with another budget, or with none."""
+        return _planned(self.options, self.failed, self.notes, budget)
+
+    @property
+    def ranking(self) -> pd.DataFrame:
+        """The bridges by falling risk if nothing is done, each with its chosen action."""
+        now = self.options[self.options["action"] == NOTHING].set_index("bridge")
+        then = self.chosen.set_index("bridge")
+        table = now[["Pf", "beta", "upper bound", "risk", "error"]].assign(
+            action=then["action"],
+            outlay=then["outlay"],
+            saving=now["expected cost"] - then["expected cost"],
+            **{f"{name} after": then[name] for name in ("Pf", "beta", "risk")},
+            **{name: then[name] for name in ("meets target", "needs runs")},
+            notes=self.notes,
+        )
+        return table.sort_values("risk", ascending=False, kind="stable")
+
+    def sentences(self) -> list[str]:
+        """The plan in brief."""
+        table, lines = self.ranking, []
+        if len(table):
+            acted = table[table["action"] != NOTHING]
+            limit = "" if self.budget is None else f" of a budget of {self.budget:,.0f}"
+            lines.append(
+                f"Act on {len(acted):,} of {len(table):,} bridges, for {table['outlay'].sum():,.0f}"
+                f"{limit}. Their risk falls from {table['risk'].sum():,.0f} to "
+                f"{table['risk after'].sum():,.0f}."
+            )
+        if missed := table["meets target"].eq(False).sum():
+            lines.append(f"Still below their target, which no action reaches: {missed:,}.")
+        if unsure := table["needs runs"].sum():
+            lines.append(f"Chosen actions that need new runs to confirm them: {unsure:,}.")
+        if len(self.failed):
+            lines.append(f"Not assessed, and so in no total: {len(self.failed):,}.")
+        return lines
+
+
+def rank_bridges(
+    table: PathLike | pd.DataFrame,
+    *,
+    budget: float | None = None,
+    rate: float | None = None,
+    years: int | None = None,
+    cov: float = 0.05,
+    seed: int = 1,
+    progress: Callable[[str, float], None] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    **reading: Unpack[Reading],
+) -> Portfolio:
+    """Compare the actions of every bridge in `table`, and choose the best set within `budget`.
+
+    docs/decisions.md lists the columns; `rate` and `years` serve the bridges whose rows give none.
+    `workers`, `scheduler` and `executor` are as in `simulate`. A bridge's numbers depend on its
+    name and `seed`, not on its place in the table. One that cannot be assessed goes into `failed`.
+    """
+    if budget is not None:
+        require_budget(budget)
+    if not 0.003 <= cov <= 0.3:
+        raise InputError(f"cov is {cov!r}. Give a fraction from 0.003 to 0.3, such as 0.05.")
+    bridges = read_portfolio(table, {"rate": rate, "years": years}, **reading)
+    rows, failed, notes = list[dict[str, Any]](), dict[str, str](), dict[str, str]()
+    with open_pool(workers=workers, scheduler=scheduler, executor=executor) as pool:
+        outcomes = pool.map(partial(_assess, cov=cov, seed=seed), _by_source(bridges))
+        for done, (bridge, outcome) in enumerate(outcomes, 1):
+            if outcome.failure:
+                failed[bridge.name] = outcome.reason
+            elif isinstance(outcome.value, str):
+                failed[bridge.name] = outcome.value
+            else:
+                rows += outcome.value[0]
+                notes[bridge.name] = " ".join(dict.fromkeys([*outcome.value[1], *outcome.warnings]))
+            if progress:
+                progress("Assessing the bridges", done / len(bridges))
+    if failed:
+        first, reason = next(iter(failed.items()))
+        warnings.warn(
+            f"{len(failed):,} of {len(bridges):,} bridges could not be assessed, and are in no "
+            f"total. {first}: {reason}",
+            BnbridgeWarning,
+            stacklevel=2,
+        )
+    columns = ["bridge", "action", "outlay", *_MEASURES, "meets target", "allowed", "currency"]
+    options = pd.DataFrame(rows, columns=columns)
+    if len(currencies := set(options.pop("currency")) - {""}) > 1:
+        raise InputError(f"The bridges' costs are in {sorted(currencies)}. Use one currency.")
+    reasons = pd.Series(failed, name="reason", dtype=str).rename_axis("bridge")
+    return _planned(options, reasons, pd.Series(notes, dtype=str), budget)
+
+
+def _planned(
+    options: pd.DataFrame, failed: pd.Series, notes: pd.Series, budget: float | None
+) -> Portfolio:
+    allowed = options[options["allowed"].astype(bool)]
+    chosen = choose_within_budget(allowed, float("inf") if budget is None else budget)
+    return Portfolio(options, failed, notes, chosen, budget)
+
+
+def _by_source(bridges: Iterable[Bridge]) -> list[Bridge]:
+    """Those that share a network come together, so that each worker makes it once."""
+
+    def source(bridge: Bridge) -> str:
+        with suppress(BnbridgeError, OSError):
+            return str(bridge.source)
+        return ""
+
+    return sorted(bridges, key=source)
+
+
+def _assess(bridge: Bridge, *, cov: float, seed: int) -> tuple[list[Any], list[str]] | str:
+    """Its rows of options with its notes, or else what is wrong with it."""
+    try:
+        source = bridge.source
+        file = source / "network.json" if source.is_dir() else source
+        network, own, said = _opened(source, file.stat().st_mtime_ns if file.exists() else 0)
+        part = bridge.decision(own)
+        stream = int.from_bytes(hashlib.sha256(f"{seed} {bridge.name}".encode()).digest()[:8])
+        comparison = part.compare(network, cov=cov, rng=stream)
+    except BnbridgeError as error:
+        return str(error)
+    prices = {action.name: action.price.mean for action in part.options}
+    verdicts = comparison.verdicts
+    rows = [
+        {
+            "bridge": bridge.name,
+            "action": name,
+            "outlay": prices.get(name, 0.0),
+            **{key: row[key] for key in _MEASURES},
+            "meets target": verdicts[name].meets if verdicts else None,
+            "allowed": name in comparison.eligible,
+            "currency": part.currency,
+        }
+        for name, row in comparison.table.to_dict("index").items()
+    ]
+    return rows, [*said, *comparison.notes]
+
+
+@lru_cache(maxsize=2)
+def _opened(source: Path, changed: int) -> tuple[Network, DecisionPart | None, tuple[str, ...]]:
+    """A network, its study's decision part, and its study's warnings. `changed` keeps it fresh."""
+    if source.is_dir():
+        return load(source / "network.json"), read_decision(source), ()
+    if source.suffix.lower() != ".toml" and str(source) not in examples():
+        return load(source), None, ()
+    study = load_study(source)
+    result = run_study(study.model_copy(update={"decision": None}))
+    return result.network, study.decision, result.warnings
