@@ -1,5 +1,7 @@
 """A small column whose answers are known, and the explorer on it."""
 
+import json
+
 import pytest
 from scipy import stats
 
@@ -28,6 +30,23 @@ def column_file(column, tmp_path_factory):
     path = tmp_path_factory.mktemp("explorer") / "a column's network.json"
     bb.save(column, path)
     return path
+
+
+@pytest.fixture(scope="session")
+def decided(column, tmp_path_factory):
+    """A study's folder, in which riprap pays only once deep scour has been seen."""
+    folder = tmp_path_factory.mktemp("decided")
+    bb.save(column.replace(lasting=["scour"]), folder / "network.json")
+    decision = {
+        "failure": "M > 1200",
+        "failure_costs": {"bridge": 1e6},
+        "rate": 0.0,
+        "years": 10,
+        "target_beta": 0.5,
+        "actions": {"riprap": {"cost": 1e5, "changes": {"scour": 0}}},
+    }
+    (folder / "results.json").write_text(json.dumps({"study": {"decision": decision}}))
+    return folder
 
 
 @pytest.fixture(scope="session")

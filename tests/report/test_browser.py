@@ -234,10 +234,21 @@ def test_the_diagram_the_curves_and_the_copied_lines(visit, tabs, column, column
     )
     page.select_option("#curve-of", "M")
     expect(page.locator("#curve .mark title").nth(4)).to_have_text(f"2: {shown(1050)}")
+    page.fill("#curve-to", "8")
+    page.press("#curve-to", "Enter")
+    expect(page.locator("#curve .note")).to_contain_text("rules out scour = 4.002, ")
     tabs.grant_permissions(["clipboard-read", "clipboard-write"])
     page.click("text=Copy command")
     expect(page.locator("#copied")).to_have_text("Copied.")
     assert "--given load=700" in page.evaluate("navigator.clipboard.readText()")
+
+
+def test_the_recommended_action_follows_the_evidence(visit, decided):
+    page = visit(decided, "?given=scour=1")
+    page.click("[data-view=actions]")
+    expect(page.locator("#actions .strong th")).to_have_text("do nothing")
+    give(page, "scour", "value", "3.6")
+    expect(page.locator("#actions .strong th")).to_have_text("riprap")
 
 
 @pytest.mark.parametrize("width", [768, 1366])

@@ -139,6 +139,7 @@ def test_evidence_beyond_the_runs_is_answered_and_flagged():
         ("summary", [], 400, "The question"),
         ("failure", {"failure": "open('file')"}, 422, "no function 'open'"),
         ("failure", {}, 422, "cannot be read"),
+        ("actions", {}, 422, "no actions"),
         ("interaction", {"node": "P"}, 422, "no check of a section"),
         ("expectation", {"node": "P", "over": "Q", "at": [1]}, 422, "no node 'Q'"),
         ("fragility", {"failure": "P > 1", "over": "load"}, 422, "finite numbers"),
@@ -232,6 +233,17 @@ def test_a_folder_gives_its_studys_questions(column, tmp_path, entries, failure,
     assert subject.scenarios == {"flood": ["scour>p95", "load=600"]}
     chosen = open_subject(tmp_path, failure="P > 1", target=3)
     assert (chosen.failure, chosen.target, chosen.target_note) == ("P > 1", 3, "")
+
+
+def test_the_actions_follow_the_evidence(decided):
+    client = client_of(decided)
+    about = client.get("/api/network").json
+    assert (about["actions"], about["failure"], about["target"]) == (True, "M > 1200", 0.5)
+    assert ask(client, "actions", given=["scour=1"])["best"] == "do nothing"
+    deep = ask(client, "actions", given=["scour=3.6"])
+    assert deep["best"] == "riprap"
+    risk = 10 * 1e6 * stats.norm(500, 100).sf(1200 / 1.9)
+    assert deep["actions"][0]["risk"] == pytest.approx(risk, rel=0.3)
 
 
 def test_the_command_says_what_to_do(command, column, column_file, tmp_path, monkeypatch):

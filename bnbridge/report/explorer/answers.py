@@ -50,6 +50,7 @@ class Answers:
             "failure": subject.failure,
             "target": subject.target,
             "target_note": subject.target_note,
+            "actions": subject.decision is not None,
             "sections": list(section_checks(network)),
             "scenarios": [{"name": k, "given": v} for k, v in subject.scenarios.items()],
         }
@@ -101,6 +102,17 @@ class Answers:
             }
             for value, row in table.to_dict("index").items()
         ]
+
+    def actions(self, given: Given) -> dict[str, Any]:
+        """The study's actions under this evidence, with the recommendation."""
+        if (decision := self.subject.decision) is None:
+            raise InputError("There are no actions. Explore a study that has a [decision].")
+        answer = decision.compare(self.case(given), cov=0.1, rng=SEED).to_dict()
+        rows = [{"name": name, **row} for name, row in answer["actions"].items()]
+        stated = ", ".join(describe(decision.evidence))
+        own = [f"The study's own evidence counts too: {stated}."] if stated else []
+        money = {"currency": decision.currency, "years": decision.years}
+        return {**answer, **money, "actions": rows, "notes": [*own, *answer["notes"]]}
 
     def code(self, given: Given, failure: str) -> dict[str, str | None]:
         """The same answer in Python, and by the command."""

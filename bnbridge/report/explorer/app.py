@@ -60,6 +60,7 @@ def create_app(subject: Subject) -> Flask:
         "fragility": lambda q: answers.fragility(
             q.given, q.failure, q.over, floats(q.at), q.intervene
         ),
+        "actions": lambda q: answers.actions(q.given),
         "code": lambda q: answers.code(q.given, q.failure),
     }
 

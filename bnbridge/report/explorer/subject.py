@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from bnbridge.decisions.targets import target_beta
 from bnbridge.errors import FileError, InputError
 from bnbridge.io.files import PathLike, read_text
 from bnbridge.io.network_file import load
@@ -15,6 +16,7 @@ from bnbridge.network.evidence import describe, statements
 from bnbridge.network.formula import Formula, quote
 from bnbridge.report.explorer.interaction import section_checks
 from bnbridge.studies.bundled import examples
+from bnbridge.studies.decision import DecisionPart
 from bnbridge.studies.kinds.girder.tables import Reliability
 from bnbridge.studies.running import run_study
 from bnbridge.studies.study import StudyResult
@@ -36,6 +38,7 @@ class Subject:
     target_note: str = ""
     scenarios: Mapping[str, list[str]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    decision: DecisionPart | None = None
 
 
 def open_subject(
@@ -93,13 +96,16 @@ def _from_folder(folder: Path) -> Subject:
 
 def _described(network: Network, results: Mapping[str, Any]) -> Subject:
     entries = results.get("study", {})
-    target, note = _target(network, entries)
+    decision = DecisionPart.model_validate(entries["decision"]) if "decision" in entries else None
+    failure = decision.failure if decision else entries.get("failure") or _usual_failure(network)
+    target, note = _target(network, entries, decision)
     return Subject(
         network=network,
         title=str(entries.get("title", Subject.title)),
-        failure=str(entries.get("failure") or _usual_failure(network)),
+        failure=str(failure),
         target=target,
         target_note=note,
+        decision=decision,
         scenarios={
             title: describe({name: statements(name, said) for name, said in evidence.items()})
             for title, evidence in entries.get("scenarios", {}).items()
@@ -115,7 +121,11 @@ def _usual_failure(network: Network) -> str:
     return " or ".join(f"{quote(name)} > 1" for name in ratios[:1] or section_checks(network))
 
 
-def _target(network: Network, entries: Mapping[str, Any]) -> tuple[float | None, str]:
+def _target(
+    network: Network, entries: Mapping[str, Any], decision: DecisionPart | None
+) -> tuple[float | None, str]:
+    if decision and decision.target is not None and network.basis == "year":
+        return round(target_beta(decision.target), 2), "The study's target."
     if entries.get("kind") == "girder":
         given = entries.get("reliability", {})
         index = float(given.get("target", Reliability.model_fields["target"].default))

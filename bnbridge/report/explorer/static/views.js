@@ -1,19 +1,20 @@
 // The P-M diagram and the curves. Only the one in sight is computed.
 
-import { actionRows } from "./actions.js";
+import { actions } from "./actions.js";
 import { chart } from "./charts.js";
 import { $, axisLabel, note, number, option, quiet, svg } from "./dom.js";
 import { ask, panel } from "./server.js";
 
 const FRAGILITY = "";
+const STEPS = 8;
 
 export function viewsView(network, state) {
   const { nodes, sections } = network;
   const named = (name) => nodes.find((node) => node.name === name);
   const jobs = {
     interaction: () => interaction(state.given, $("#section").value),
-    curve: () => curve({ ...state }, named($("#curve-of").value), named($("#curve-over").value)),
-    actions: () => actionRows({ ...state }),
+    curve: () => curve({ ...state }, named($("#curve-of").value), ranged(named($("#curve-over").value))),
+    actions: () => actions(state.given),
   };
   const offered = { interaction: sections.length, curve: true, actions: network.actions };
   const fills = new Map(Object.keys(jobs).map((name) => [name, panel($(`#${name} .result`))]));
@@ -28,6 +29,7 @@ export function viewsView(network, state) {
   $("#curve-over").append(...nodes.map((node) => option(node.name, node.name)));
   $("#curve-of").value = state.failure ? FRAGILITY : nodes.at(-1).name;
   $("#curve-over").value = (named("scour") ?? nodes[0]).name;
+  $("#curve-over").addEventListener("change", () => ($("#curve-from").value = $("#curve-to").value = ""));
   $("#views").addEventListener("change", show);
   for (const tab of $("#tabs").children) {
     tab.hidden = !offered[tab.dataset.view];
@@ -48,6 +50,17 @@ export function viewsView(network, state) {
   }
 
   return show;
+}
+
+/** The node, with its grid over the range that the user gave, if any. */
+function ranged(node) {
+  const inputs = [$("#curve-from"), $("#curve-to")];
+  const usual = [node.grid[0] ?? 0, node.grid.at(-1) ?? 0];
+  inputs.forEach((input, k) => (input.placeholder = number(usual[k], 3)));
+  if (!inputs.some((input) => input.value)) return node;
+  const [low, high] = inputs.map((input, k) => (input.value ? Number(input.value) : usual[k]));
+  const grid = Array.from({ length: STEPS + 1 }, (_, k) => low + ((high - low) * k) / STEPS);
+  return { ...node, grid: [...new Set(grid)] };
 }
 
 async function* interaction(given, node) {
