@@ -72,6 +72,7 @@ from .reliability.time_basis import LargestOf as LargestOf
 from .reliability.time_basis import ServiceLife as ServiceLife
 from .reliability.time_basis import service_life as service_life
 from .report.diagnostics import plot_sensitivity as plot_sensitivity
+from .report.explorer import explore as explore
 from .report.frequency import plot_return_levels as plot_return_levels
 from .report.graph import plot_correlations as plot_correlations
 from .report.graph import plot_network as plot_network

@@ -23,12 +23,13 @@ def html(*blocks: str | pd.DataFrame | pd.Series) -> str:
 
 
 class Shown:
-    """A dataclass that shows as its sentence, if it has one, over tables of its fields."""
+    """A dataclass that shows as its `sentences`, or else its `str`, over tables of its fields."""
 
     def _repr_html_(self) -> str:
+        if hasattr(self, "sentences"):
+            return html(*self.sentences(), *_blocks(self))
         worded = type(self).__str__ is not object.__str__
-        heading = str(self).splitlines() if worded else [type(self).__name__]
-        return html(*heading, *_blocks(self))
+        return html(str(self) if worded else type(self).__name__, *_blocks(self))
 
 
 def _blocks(record: object) -> Iterator[str | pd.DataFrame | pd.Series]:

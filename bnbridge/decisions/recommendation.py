@@ -10,11 +10,12 @@ from bnbridge.decisions.actions import NOTHING
 from bnbridge.decisions.costs import Costs
 from bnbridge.decisions.inspection import InspectionValue
 from bnbridge.decisions.targets import Optimum, Verdict, judge, target_beta
+from bnbridge.notebook import Shown
 from bnbridge.reliability import FailureProbability
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison:
+class Comparison(Shown):
     """What each action gives and costs, with doing nothing first."""
 
     table: pd.DataFrame

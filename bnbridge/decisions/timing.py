@@ -18,11 +18,12 @@ from bnbridge.decisions.sampling import Sampler
 from bnbridge.decisions.targets import Optimum, target_beta
 from bnbridge.errors import BeyondDataWarning
 from bnbridge.network import ConditionedNetwork, Queries
+from bnbridge.notebook import Shown
 from bnbridge.reliability.systems import Failure
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Timeline:
+class Timeline(Shown):
     """Every table is indexed by the years from now, with 0 for the year that starts today."""
 
     by_year: pd.DataFrame

@@ -12,6 +12,7 @@ from scipy import optimize, special, stats
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import InputError, require_known
 from bnbridge.network.log_pearson import LogPearson3
+from bnbridge.notebook import Shown
 
 _PARAMETERS = {
     "normal": 2,
@@ -57,7 +58,7 @@ def from_moments(family: str, mean: float, sd: float) -> Any:
 
 
 @dataclass(frozen=True)
-class FittedDistribution:
+class FittedDistribution(Shown):
     """A family fitted to a sample, with three measures of misfit: the smaller, the closer.
 
     `distribution` has scipy's `cdf`, `sf`, `ppf` and `isf`, and serves as a network's margin.

@@ -22,6 +22,7 @@ from bnbridge.errors import (
 from bnbridge.network.evidence import Evidence, Finding, Statement, above, describe, statements
 from bnbridge.network.findings import beyond_data, resolve
 from bnbridge.network.formula import Formula, FormulaMargin
+from bnbridge.network.histograms import network_html
 from bnbridge.network.nodes import Derived
 from bnbridge.network.posterior import Posterior
 from bnbridge.network.space import Space
@@ -211,6 +212,9 @@ class Queries(ABC):
                 warnings.warn(sentence, BeyondDataWarning, stacklevel=2)
             means.append(Posterior(self.network.nodes, findings, [node], size=4096).mean(node))
         return pd.Series(means, pd.Index(levels, name=given), name=node)
+
+    def _repr_html_(self) -> str:
+        return network_html(self)
 
     def _grid(self, name: str, exceeding: bool) -> Array:
         quantiles = np.unique(self.posterior.quantile(name, np.linspace(0.01, 0.99, 99)))

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from bnbridge.arrays import Array, frozen, normal_quantile
 from bnbridge.errors import InputError
 from bnbridge.network.families import FAMILIES, FittedDistribution, fit_distributions
+from bnbridge.notebook import Shown
 from bnbridge.reliability.precision import binomial_interval
 
 
 @dataclass(frozen=True, eq=False)
-class Exceedance:
+class Exceedance(Shown):
     """Families fitted to `values`, the closest first, and what each says of passing `limit`."""
 
     values: Array

@@ -6,11 +6,12 @@ from typing import Any
 
 from bnbridge.arrays import normal_cdf
 from bnbridge.errors import InputError, require_known
+from bnbridge.notebook import Shown
 from bnbridge.reliability.moment_methods import Moments
 
 
 @dataclass(frozen=True)
-class SecondMomentIndex:
+class SecondMomentIndex(Shown):
     """A safety margin's mean over its standard deviation. It is not −Φ⁻¹(Pf)."""
 
     value: float
@@ -53,7 +54,7 @@ def second_moment_index(
 
 
 @dataclass(frozen=True, kw_only=True)
-class SafetyFactors:
+class SafetyFactors(Shown):
     """Global and partial factors. The partial ones give the second-moment index `index`."""
 
     index: float

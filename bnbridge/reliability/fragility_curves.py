@@ -15,6 +15,7 @@ from bnbridge.arrays import Array, Seed, floats, normal_quantile
 from bnbridge.errors import BeyondDataWarning, ImpossibleEvidenceError, InputError, require_known
 from bnbridge.network import ConditionedNetwork, Network, Queries
 from bnbridge.network.nodes import RandomNode, Root
+from bnbridge.notebook import Shown
 from bnbridge.reliability.failure import failure_probability
 from bnbridge.reliability.result import FailureProbability
 from bnbridge.reliability.systems import Failure
@@ -88,7 +89,7 @@ def _is_plain_edge(network: Network, name: str, value: float) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CriticalValue:
+class CriticalValue(Shown):
     """How far a node may go before the reliability index falls below `target`.
 
     `value` is None if the target is missed from the start. If it is kept throughout `searched`,

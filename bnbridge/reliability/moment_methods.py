@@ -13,6 +13,7 @@ from bnbridge.errors import InputError, require_known
 from bnbridge.network.margins import as_margin
 from bnbridge.network.network import Definition, as_function
 from bnbridge.network.nodes import Derived
+from bnbridge.notebook import Shown
 
 METHODS = ("first-order", "second-order", "rosenblueth", "hong", "three-point", "monte-carlo")
 _STEP = 1e-3  # of a standard deviation, for derivatives
@@ -23,7 +24,7 @@ Response = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(Shown):
     """A mean and a standard deviation. To first order, `shares` splits the variance by input."""
 
     mean: float

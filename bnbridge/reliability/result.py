@@ -6,10 +6,11 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from bnbridge.arrays import normal_quantile
+from bnbridge.notebook import Shown
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureProbability:
+class FailureProbability(Shown):
     """A probability, what it is per (`basis`), and its errors. All intervals are of 95 %.
 
     Where no failure was found, or none as likely as 1e-12, `probability` is an upper bound.

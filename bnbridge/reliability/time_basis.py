@@ -15,6 +15,7 @@ from bnbridge.network.margins import Margin
 from bnbridge.network.nodes import Derived, RandomNode, State
 from bnbridge.network.sequential import resample
 from bnbridge.network.space import Space
+from bnbridge.notebook import Shown
 from bnbridge.reliability.failure import failure_probability
 from bnbridge.reliability.importance import automatic
 from bnbridge.reliability.problem import Problem
@@ -68,7 +69,7 @@ def _powered(score: Array, power: float) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceLife:
+class ServiceLife(Shown):
     """The probability of a failure within a life, and `by_year` within each number of years."""
 
     failure: FailureProbability

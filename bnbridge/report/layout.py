@@ -33,8 +33,9 @@ def layout(network: Network, *, widest: int = 7) -> dict[str, tuple[float, int]]
         count = -(-len(names) // widest)
         size = -(-len(names) // count)
         rows += [names[start : start + size] for start in range(0, len(names), size)]
+    across = max(map(len, rows))
     return {
-        name: (place - (len(names) - 1) / 2, row)
+        name: ((place - (len(names) - 1) / 2) * min(across / len(names), 2), row)
         for row, names in enumerate(rows)
         for place, name in enumerate(names)
     }

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, Field, PrivateAttr
 
 from bnbridge.network import Network
 from bnbridge.network.evidence import Statement, statements
+from bnbridge.notebook import html
 from bnbridge.simulation.models import Model
 from bnbridge.simulation.runner import Runner
 from bnbridge.studies.decision import Decision, DecisionPart
@@ -116,3 +117,8 @@ class StudyResult:
     """The answer to the study's decision part; `run_study` adds it."""
     warnings: tuple[str, ...] = ()
     """Every `BnbridgeWarning` of the run; `run_study` collects them for the report."""
+
+    def _repr_html_(self) -> str:
+        order = self.scenarios.index.unique("node"), self.scenarios.index.unique("scenario")
+        means = self.scenarios["mean"].unstack("scenario").loc[order]
+        return html(self.study.title, *self.summary, *self.warnings, "Means by scenario:", means)

@@ -1,6 +1,7 @@
 """Layout, the drawn graph, and what a notebook shows."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,7 +10,6 @@ import pytest
 from scipy import stats
 
 import bnbridge as bb
-from bnbridge.network.histograms import network_html
 from bnbridge.notebook import Shown
 from bnbridge.report.document import Grid, Picture, Section, panels, render
 from bnbridge.report.layout import layers
@@ -37,7 +37,7 @@ def test_no_cause_stands_after_its_effect(seed):
 
 
 def test_a_notebook_shows_the_evidence_and_each_node(column):
-    page = network_html(column.condition({"load": 400, "scour": 2}))
+    page = column.condition({"load": 400, "scour": 2})._repr_html_()
     assert "given load=400, scour=2" in page
     assert rows_of(page)["M"][2] == "600"
     assert rows_of(page)["P"][0] == "axial force [kN]"
@@ -45,7 +45,7 @@ def test_a_notebook_shows_the_evidence_and_each_node(column):
 
 
 def test_a_notebook_keeps_names_as_text(hostile):
-    page = network_html(hostile.condition({next(iter(hostile.nodes)): 10}))
+    page = hostile.condition({next(iter(hostile.nodes)): 10})._repr_html_()
     assert set(hostile.nodes) < set(rows_of(page))
     assert "<script" not in page
     assert "<img" not in page
@@ -67,6 +67,23 @@ def test_a_result_shows_its_sentence_and_fields():
     assert rows_of(page)["full interval"] == ["1e-05 to 2e-05"]
     assert rows_of(page)["<b>"] == ["0.25"]
     assert all(text in page for text in ("Pf &lt; 1", "Mind &lt;this&gt;.", "100 more rows"))
+
+
+def test_a_failure_probability_and_a_study_show_their_answer_first(column):
+    chance = bb.failure_probability(column, "scour > 3", rng=0)
+    page = ElementTree.fromstring(chance._repr_html_())
+    assert page.find("p/b").text == str(chance)
+    assert float(rows_of(chance._repr_html_())["probability"][0]) == pytest.approx(0.25, rel=0.15)
+    result = bb.StudyResult(
+        study=SimpleNamespace(title="Mine"),
+        responses=pd.DataFrame(),
+        network=column,
+        scenarios=column.scenarios({"light": {"load": 300}, "heavy": {"load": 700}}),
+        summary=("It stands.",),
+        results={},
+    )
+    assert "<p><b>Mine</b></p><p>It stands.</p>" in result._repr_html_()
+    assert rows_of(result._repr_html_())["load"] == ["300", "700"]
 
 
 def test_the_graph_gives_a_median_where_the_mean_is_infinite(column):

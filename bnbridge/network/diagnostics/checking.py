@@ -17,6 +17,7 @@ from bnbridge.network.fitting import MOST_KEPT
 from bnbridge.network.network import Network
 from bnbridge.network.nodes import RandomNode
 from bnbridge.network.table import numeric_columns
+from bnbridge.notebook import Shown
 
 _FEWEST = 40
 _MOST_JUDGED = 4000
@@ -24,7 +25,7 @@ _MOST_COMPARED = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Diagnostics:
+class Diagnostics(Shown):
     """What `check` found. See docs/diagnostics.md for how to read each table."""
 
     network: Network
