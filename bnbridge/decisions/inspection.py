@@ -78,16 +78,16 @@ class InspectionValue:
         words = {True: "is worth", False: "is not worth", None: "is worth about"}
         rows = self.policy.to_dict("records")
         steps = [f"{row['action']!r} above {row['from']:.3g}" for row in rows[1:]]
-        first = repr(rows[0]["action"])
-        return (
+        verdict = (
             f"The inspection {self.inspection.name!r} {words[self.is_worthwhile]} its price of "
-            f"{costs.money(self.inspection.cost)}: it saves {costs.money(self.value)} on average, "
-            f"and without error would save {costs.money(self.perfect)}. "
-        ) + (
-            f"By its reading of {self.inspection.reads}, the cheapest is {first}, then "
-            f"{', then '.join(steps)}."
-            if steps
-            else f"Whatever it reads, the cheapest is {first}."
+            f"{costs.money(self.inspection.cost)}"
+        )
+        if not steps:
+            return f"{verdict}: no reading was found to change the cheapest action."
+        return (
+            f"{verdict}: it saves {costs.money(self.value)} on average, and without error would "
+            f"save {costs.money(self.perfect)}. By cost alone, choose {rows[0]['action']!r} at a "
+            f"low reading of {self.inspection.reads}, and {', and '.join(steps)}."
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -73,15 +73,26 @@ class Lives:
         first = self.first(0)
         so_far = np.minimum(np.cumsum(first), 1)
         hazard = np.minimum(first / np.maximum(1 - np.r_[0, so_far[:-1]], FLOOR), 1)
-        variance = np.maximum((self.failures**2).sum(axis=0) - self.annual**2 / self.size, 0)
         return {
             "Pf": np.clip(self.annual, FLOOR, 1),
-            "error": np.hypot(np.sqrt(variance), self._shared * self.annual),
+            "error": self._error(self.failures),
             "beta": beta_of(self.annual),
             "Pf if standing": np.maximum(hazard, FLOOR),
             "beta if standing": beta_of(hazard),
             "Pf so far": np.maximum(so_far, FLOOR),
+            "error so far": self._error(np.cumsum(self.failures * self.standing(0), axis=1)),
         }
+
+    def _error(self, terms: Array) -> Array:
+        totals = terms.sum(axis=0)
+        variance = np.maximum((terms**2).sum(axis=0) - totals**2 / self.size, 0)
+        return floats(np.hypot(np.sqrt(variance), self._shared * totals))
+
+    @property
+    def cost_error(self) -> float:
+        """The standard error of its risk, if it is in place from the start."""
+        counted = 1 if self.costs.rebuilt else self.standing(0)
+        return float(self._error(self.losses * counted @ self.costs.discounts))
 
     def yearly_costs(self, start: int) -> Array:
         """The present value of each year's failures and running costs."""

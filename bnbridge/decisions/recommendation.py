@@ -68,31 +68,36 @@ class Comparison(Shown):
 
     def sentences(self) -> list[str]:
         """The recommendation, with its reason and its cost."""
-        money, best, now = self.costs.money, self.table.loc[self.best], self.table.iloc[0]
-        over = f"over {self.costs.years} years"
+        looks = [each.sentence(self.costs) for each in self.inspections.values()]
         if len(self.table) == 1:
-            risk = f"At {_level(now)}, failures are expected to cost {money(now['risk'])} {over}."
-            looks = [each.sentence(self.costs) for each in self.inspections.values()]
-            return [" ".join([*self._against_target(), risk]), *looks]
-        if self.best == NOTHING:
-            lines = [
-                f"Recommended: do nothing. At {_level(now)}, its expected cost {over} is "
-                f"{money(now['expected cost'])}, and no action saves what it costs."
-            ]
-        else:
-            why = "" if self.best == self.cheapest else ", as the cheapest way to the target"
-            lines = [
-                f"Recommended: {self.best}, for {money(best['cost'])}{why}. "
-                f"It takes the bridge from "
-                f"{_level(now)} to {_level(best)}, and the expected cost {over} from "
-                f"{money(now['expected cost'])} to {money(best['expected cost'])}."
-            ]
+            return [" ".join([*self._against_target(), self._outcome()]), *looks]
+        lines = [f"{self._choice()} {self._outcome()}"]
         if self.ties:
             lines.append(f"Too close to tell from it: {', '.join(self.ties)}.")
-        if best["needs runs"]:
+        if self.table.loc[self.best, "needs runs"]:
             lines.append("That rests on states that were not simulated. Confirm it by new runs.")
-        lines += self._against_target()
-        return [*lines, *(each.sentence(self.costs) for each in self.inspections.values())]
+        return [*lines, *self._against_target(), *looks]
+
+    def _choice(self) -> str:
+        cost = self.table.loc[self.best, "cost"]
+        choice = self.best + (f", for {self.costs.money(cost)}" if cost else "")
+        if self.verdicts and all(each.meets is False for each in self.verdicts.values()):
+            return (
+                f"No action reaches the target: the bridge needs more. The cheapest is: {choice}."
+            )
+        why = "" if self.best == self.cheapest else ", as the cheapest way to the target"
+        return f"Recommended: {choice}{why}."
+
+    def _outcome(self) -> str:
+        best, now = self.table.loc[self.best], self.table.iloc[0]
+        before, after = (self.costs.money(row["expected cost"]) for row in (now, best))
+        cost = f"the expected cost over {self.costs.years} years"
+        if self.best == NOTHING:
+            return f"At {_level(now)}, {cost} is {before}."
+        return (
+            f"It takes the bridge from {_level(now)} to {_level(best)}, and {cost} from {before} "
+            f"to {after}."
+        )
 
     def _against_target(self) -> list[str]:
         if not (verdicts := self.verdicts):
@@ -101,9 +106,7 @@ class Comparison(Shown):
         line = f"As it is, {verdicts[NOTHING]}{', the economic optimum' if economic else ''}."
         if self.best != NOTHING:
             line += f" With {self.best}, {verdicts[self.best]}."
-        if len(verdicts) > 1 and all(each.meets is False for each in verdicts.values()):
-            line += " None of these actions reaches it: the bridge needs more."
-        elif self.cheapest != self.best:
+        if self.cheapest != self.best:
             line += f" {self.cheapest!r} would be cheaper, but misses it."
         return [line]
 

@@ -70,7 +70,9 @@ class Sampler:
 
         `worth` says how much an event counts where it happens; that total is held to `cov` too.
         """
-        mixtures, bounds, spent = zip(*map(self._search, events), strict=True)
+        kinds = [(id(each.event), id(each.year), *map(id, each.nodes.values())) for each in events]
+        found_for = {k: self._search(e) for k, e in dict(zip(kinds, events, strict=True)).items()}
+        mixtures, bounds, _ = zip(*(found_for[kind] for kind in kinds), strict=True)
         first = min(most, int(1.5 / self.cov**2) + 200)
         counts = np.array([0 if mixture is None else first for mixture in mixtures])
         wanted = [(self._plain, ordinary), *((m, first) for m in mixtures if m is not None)]
@@ -101,7 +103,7 @@ class Sampler:
             found[:, 1],
             [None if ok else bound for ok, bound in zip(seen, bounds, strict=True)],
             self._problem.evidence_cov,
-            len(points) * len(events) + sum(spent),
+            len(points) * len(events) + sum(spent for _, _, spent in found_for.values()),
         )
 
     def _search(self, event: Future) -> tuple[Mixture | None, float, int]:

@@ -28,11 +28,13 @@ class Timeline(Shown):
 
     by_year: pd.DataFrame
     """If nothing is done: that year's "Pf" with its "error" and "beta"; the same two "if standing"
-    at its start; and the "Pf so far", of any failure up to its end."""
+    at its start; and the "Pf so far", of any failure up to its end, with its "error so far"."""
     betas: pd.DataFrame
     """Each year's β with each action in place. It is held at 7.03, where Pf is 1e-12."""
     plans: pd.DataFrame
     """The expected cost of the whole life, if each action is taken at the start of that year."""
+    error: float
+    """The sampling error of the cost of doing nothing. Closer plans cannot be told apart."""
     costs: Costs
     target: Optimum | float | None
     notes: tuple[str, ...]
@@ -77,6 +79,9 @@ class Timeline(Shown):
         plan = f"With ageing, the best plan is {self._plan(*self.best)}."
         if self.best != self.cheapest:
             plan += f" Without the target it would be {self._plan(*self.cheapest)}."
+        lowest = self.plans.min().sort_values()
+        if self.best == self.cheapest and lowest.iloc[1] - lowest.iloc[0] < 2 * self.error:
+            plan += f" Sampling cannot safely tell it from {lowest.index[1]!r}."
         return [line, plan]
 
     def _plan(self, name: str, year: int | None) -> str:
@@ -92,6 +97,7 @@ class Timeline(Shown):
             "cheapest": dict(zip(("action", "year"), self.cheapest, strict=True)),
             "by_year": self.by_year.to_dict("list"),
             "cost_by_year_of_action": self.plans.to_dict("list"),
+            "error": self.error,
             "notes": self.notes,
         }
 
@@ -141,6 +147,7 @@ def timeline(
         by_year=pd.DataFrame(lives[NOTHING].by_year(), index),
         betas=pd.DataFrame({name: beta_of(each.annual) for name, each in lives.items()}, index),
         plans=pd.DataFrame({n: each.plans(lives[NOTHING]) for n, each in lives.items()}, index),
+        error=lives[NOTHING].cost_error,
         costs=costs,
         target=target,
         notes=tuple(dict.fromkeys([*notes, *sampler.notes])),

@@ -1,5 +1,7 @@
 """The sections of a report that a study's decision part gives."""
 
+import math
+
 import pandas as pd
 
 from bnbridge.decisions import Comparison, InspectionValue, Optimum, Timeline
@@ -57,18 +59,19 @@ def _actions(comparison: Comparison) -> Section:
 
 
 def _inspection(value: InspectionValue, comparison: Comparison) -> Section:
+    title, sentence = f"Inspection: {value.inspection.name}", value.sentence(comparison.costs)
+    if not value.thresholds:
+        return Section(title, [sentence])
     figure, (ax,) = panels(height=3.4)
     plot_inspection(value, ax=ax)
-    money, policy = comparison.costs.money, value.policy.set_index("action")
+    policy = value.policy.set_index("action").replace([-math.inf, math.inf], math.nan)
     return Section(
-        f"Inspection: {value.inspection.name}",
+        title,
         [
-            f"{value.sentence(comparison.costs)} The saving has a sampling error of "
-            f"{money(value.error)}. It is judged by cost alone, without any target.",
-            Picture(figure, "The lowest curve is the action to take at that reading."),
-            Grid(
-                policy.replace([-float("inf"), float("inf")], float("nan")), "What to do after it."
-            ),
+            f"{sentence} The saving has a sampling error of {comparison.costs.money(value.error)}. "
+            "Once the reading is in, add it to the evidence, and check the target again.",
+            Picture(figure, "The lowest curve is the cheapest action at that reading."),
+            Grid(policy, "The cheapest action for each range of readings."),
         ],
     )
 
@@ -99,7 +102,7 @@ def _costs(part: DecisionPart, comparison: Comparison) -> Section:
     table = costs.breakdown()
     table.loc["total"] = table.sum()
     table["share"] = table["share"].map("{:.1%}".format)
-    caption = f"Expected costs of one failure. 1 a year is worth {costs.factor:.4g} today."
+    caption = f"Expected costs of one failure. The present value factor is {costs.factor:.4g}."
     if not (isinstance(target, Optimum) and part.optimum):
         return Section("The cost of failure", [Grid(table, caption)])
     figure, (ax,) = panels(height=3.2)

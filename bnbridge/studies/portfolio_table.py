@@ -1,6 +1,8 @@
 """The table of a portfolio: a row for each action, and each bridge's facts on any of its rows."""
 
+import difflib
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +12,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from bnbridge.decisions.actions import NOTHING
-from bnbridge.errors import InputError, UnknownNameError
+from bnbridge.errors import InputError, Notice, UnknownNameError
 from bnbridge.io.files import PathLike
 from bnbridge.io.reading import Reading
 from bnbridge.io.tables import read_table
@@ -96,13 +98,11 @@ def read_portfolio(
 ) -> list[Bridge]:
     """The bridges of a table. A row without a name belongs to the bridge above it."""
     given = isinstance(source, pd.DataFrame)
-    table = source if isinstance(source, pd.DataFrame) else read_table(source, **reading)
-    names = [{"study": "network"}.get(_key(column), _key(column)) for column in table.columns]
-    for column, name in zip(table.columns, names, strict=True):
-        if names.count(name) > 1:
-            raise InputError(f"The table has two columns for {name!r}. Keep one.")
-        if name not in _COLUMNS and not name.startswith((_ITEM, "note")):
-            raise UnknownNameError.among("portfolio column", column, [*_COLUMNS, "notes"])
+    table = source if isinstance(source, pd.DataFrame) else _read(source, reading)
+    table = table[[column for column in table if _is_used(column)]]
+    names = [_column(column) for column in table]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"The table has two columns for {twice[0]!r}. Keep one.")
     rows: dict[str, list[dict[str, Any]]] = {}
     name = ""
     for cells in table.itertuples(index=False):
@@ -111,7 +111,9 @@ def read_portfolio(
         }
         if row := {key: cell for key, cell in row.items() if cell != ""}:
             if not (name := str(row.pop("bridge", name))):
-                raise InputError("The first row names no bridge. Add a column `bridge`.")
+                raise InputError(
+                    "The first row names no bridge. Give its name in a column `bridge`."
+                )
             rows.setdefault(name, []).append(row)
     if not rows:
         raise InputError("The table has no bridges. Give a row for each action of each bridge.")
@@ -120,6 +122,28 @@ def read_portfolio(
         Bridge(name, (*own, _lacking(defaults, own)), folder.resolve())
         for name, own in rows.items()
     ]
+
+
+def _read(path: PathLike, reading: Reading) -> pd.DataFrame:
+    table = read_table(path, **reading)
+    if ";" in str(table.columns[0]) and not reading.get("separator"):  # commas in its formulas
+        return read_table(path, **reading | {"separator": ";"})
+    return table
+
+
+def _is_used(column: object) -> bool:
+    """A column of the user's own is passed over, but a misspelt one would change the answer."""
+    name = _column(column)
+    if name in _COLUMNS or name.startswith(_ITEM):
+        return True
+    if difflib.get_close_matches(name, _COLUMNS, cutoff=0.75):
+        raise UnknownNameError.among("portfolio column", column, _COLUMNS)
+    warnings.warn(f"The column {column!r} is not used in the ranking.", Notice, stacklevel=2)
+    return False
+
+
+def _column(text: object) -> str:
+    return {"study": "network", "actions": "action"}.get(_key(text), _key(text))
 
 
 def _lacking(defaults: Mapping[str, Any], rows: list[dict[str, Any]]) -> dict[str, Any]:
@@ -152,7 +176,7 @@ def _assignment(text: str) -> tuple[str, object]:
 
 
 def _fault(fault: Any) -> str:
-    place = ", ".join(map(str, fault["loc"])).replace("failure_costs", "failure_cost")
+    place = ", ".join(dict.fromkeys(str(p).replace("_costs", "_cost") for p in fault["loc"]))
     if fault["type"] == "missing":
         return f"It has no {place}."
     cause = fault["ctx"]["error"] if fault["type"] == "value_error" else f"{fault['msg']}."

@@ -105,6 +105,8 @@ def test_a_target_rules_out_the_cheapest(beam):
     )
     assert (found.cheapest, found.best) == ("do nothing", "dear")
     assert [each.meets for each in found.verdicts.values()] == [False, True]
+    short = compare_actions(beam, "R < S", [Action("idle", 1)], COSTS, target=4, cov=0.1, rng=7)
+    assert short.sentences()[0].startswith("No action reaches the target")
 
 
 def test_uncertain_costs_give_each_action_its_chance(beam):

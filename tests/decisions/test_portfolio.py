@@ -11,6 +11,7 @@ from scipy import stats
 import bnbridge as bb
 from bnbridge.decisions import choose_within_budget
 from bnbridge.studies.portfolio import rank_bridges
+from bnbridge.studies.portfolio_table import read_portfolio
 
 TABLE = """Bridge,Network,Failure,Evidence,Failure cost,Action,Cost,Changes
 =north,beam.json,R < S,R=80+-5,1e8,repair,300000,R = R + 20
@@ -96,3 +97,15 @@ def test_a_misspelt_column_is_refused(table):
     table.write_text(TABLE.replace("Evidence", "Evidance"))
     with pytest.raises(bb.InputError, match="Did you mean 'evidence'"):
         rank_bridges(table)
+
+
+def test_a_table_with_decimal_commas_and_a_column_of_its_own(table):
+    table.write_text(
+        "bridge;network;failure;failure cost lives;rate;action;cost;changes;road\n"
+        'a;beam.json;R < S;5,5;0,04;limit;7,5;"S = min(S, 65); R = 90";M-40\n'
+        "b;beam.json;R < S;5,5;0,04;limit;7,5;S = min(S, 65);M-40\n"
+    )
+    with pytest.warns(bb.Notice, match="'road' is not used"):
+        part = read_portfolio(table, {"years": 50})[0].decision(None)
+    assert (part.costs.breakdown().loc["lives", "cost"], part.rate) == (5.5, 0.04)
+    assert (part.options[0].cost, part.options[0].changes) == (7.5, {"S": "min(S, 65)", "R": 90})

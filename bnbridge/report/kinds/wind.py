@@ -45,7 +45,7 @@ def _safety(result: WindResult, display: Display) -> Section:
     axs[0].plot(speeds, fragility, color=RED, label="failure, at this speed")
     axs[0].axvspan(*display.values("speed", _analysed(result)), color=ORANGE, alpha=0.15, lw=0)
     axs[0].set(xlabel=plain(display.label("speed")), ylabel="probability")
-    axs[0].legend(loc="lower left")
+    axs[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     caption = (
         "The hazard and the fragility, whose product gives Pf. The analysed speeds are shaded."
     )
