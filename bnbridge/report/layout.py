@@ -22,7 +22,7 @@ def layers(network: Network, *, most: int = 7) -> list[list[str]]:
     _untangle(found, graph)
     while len(found) > most:  # a long chain runs on sideways
         at = min(range(len(found) - 1), key=lambda k: len(found[k]) + len(found[k + 1]))
-        found[at : at + 2] = [found[at] + found[at + 1]]
+        found[at : at + 2] = [_joined(found[at], found[at + 1], graph)]
     return found
 
 
@@ -39,6 +39,16 @@ def layout(network: Network, *, widest: int = 7) -> dict[str, tuple[float, int]]
         for row, names in enumerate(rows)
         for place, name in enumerate(names)
     }
+
+
+def _joined(first: list[str], second: list[str], graph: nx.DiGraph) -> list[str]:
+    """Two layers as one, in which each node follows its causes as closely as it can."""
+    back = nx.DiGraph()
+    back.add_nodes_from(second + first)
+    back.add_edges_from(
+        [(head, tail) for head in back for tail in graph.pred[head] if tail in back]
+    )
+    return list(nx.dfs_postorder_nodes(back))
 
 
 def _depths(network: Network, graph: nx.DiGraph) -> dict[str, int]:

@@ -81,6 +81,11 @@ def give(page, name, form, *texts):
     page.click("#set")
 
 
+def open_view(page, name):
+    page.locator(f"[data-view={name}]").press("Enter")
+    expect(page.locator(f"#{name}")).to_be_visible()
+
+
 def shown(mean):
     return f"{mean:,.0f}".replace(",", "\u202f") if mean >= 1000 else f"{mean:.4g}"
 
@@ -180,6 +185,23 @@ def test_impossible_evidence_is_explained_and_the_page_goes_on(visit, column_fil
     expect(page.locator("#chance")).to_contain_text("There is no node 'Q'")
 
 
+def test_a_fitted_network_warns_beyond_its_runs_and_measures_its_fit(visit):
+    x, noise = np.random.default_rng(0).normal(size=(2, 200))
+    network = bb.fit(
+        pd.DataFrame({"x": x, "y": x + noise}), parents={"y": ["x"]}, dependence="gaussian"
+    )
+    page = visit(network, "?failure=y>3&target=1")
+    expect(page.locator(".verdict")).to_contain_text("before the error of the fit")
+    page.click("#chance summary")
+    page.click("#refit")
+    high = bb.failure_probability(network, "y>3", refits=30, rng=1).full_interval[1]
+    expect(page.locator("#chance")).to_contain_text(
+        f"to {high:.2e}, with the error".replace("e-0", "e-")
+    )
+    give(page, "x", "value", "4")
+    expect(page.locator("#evidence .note")).to_contain_text("lies beyond the runs")
+
+
 def test_names_stay_text(visit, hostile):
     page, names = visit(hostile), list(hostile.nodes)
     for count, name in enumerate(names, 1):
@@ -227,7 +249,7 @@ def test_the_diagram_the_curves_and_the_copied_lines(visit, tabs, column, column
     page = visit(column_file, "?given=load=700")
     failed = (column.condition({"load": 700}).sample(800, rng=0)["utilisation"] > 1).sum()
     expect(page.locator("#interaction")).to_contain_text(f"of which {failed} fail")
-    page.click("[data-view=curve]")
+    open_view(page, "curve")
     expect(page.locator("#curve .mark")).to_have_count(9)
     expect(page.locator("#curve svg")).to_have_attribute(
         "aria-label", "Pf per year against scour depth [m]"
@@ -245,7 +267,7 @@ def test_the_diagram_the_curves_and_the_copied_lines(visit, tabs, column, column
 
 def test_the_recommended_action_follows_the_evidence(visit, decided):
     page = visit(decided, "?given=scour=1")
-    page.click("[data-view=actions]")
+    open_view(page, "actions")
     expect(page.locator("#actions .strong th")).to_have_text("do nothing")
     give(page, "scour", "value", "3.6")
     expect(page.locator("#actions .strong th")).to_have_text("riprap")

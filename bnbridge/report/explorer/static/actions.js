@@ -6,7 +6,7 @@ import { ask } from "./server.js";
 
 export async function* actions(given) {
   const { actions: rows, best, currency, notes, sentences, years } = await ask("actions", { given });
-  const money = (value) => number(Number(value.toPrecision(3)));
+  const money = (value) => number(Math.abs(value) < 0.01 ? 0 : Number(value.toPrecision(3)));
   const row = (action) =>
     html(
       "tr",
@@ -18,7 +18,10 @@ export async function* actions(given) {
   const heads = ["", "annual β", "cost", "risk", "total"].map((text) => html("th", {}, text));
   yield [
     html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, rows.map(row))),
-    quiet(`Expected present values over ${years} years${currency ? `, in ${currency}` : ""}.`),
+    quiet(
+      `Expected present values over ${years} years${currency ? `, in ${currency}` : ""}. Here the ` +
+        "evidence updates what lasts, and each year to come has new loads, so β may differ from above.",
+    ),
     ...sentences.map((sentence) => html("p", {}, sentence)),
     ...notes.map(note),
   ];

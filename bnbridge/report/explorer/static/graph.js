@@ -104,12 +104,18 @@ export function graphView(network, open) {
   };
 }
 
-function box({ offsetLeft, offsetTop: top, offsetWidth: width, offsetHeight }) {
-  return { x: offsetLeft + width / 2, top, bottom: top + offsetHeight, width };
+function box(element) {
+  const { offsetLeft, offsetTop: top, offsetWidth: width, offsetHeight } = element;
+  return { element, x: offsetLeft + width / 2, top, bottom: top + offsetHeight, width };
 }
 
-/** From the foot of one node to the head of another; between equals, a hop from head to head. */
+/** From the foot of one node to the head of another. Within a row it goes straight, or hops. */
 function arrow(from, to) {
+  if (from.top === to.top && from.element.nextSibling === to.element) {
+    const [y, end] = [(from.top + from.bottom) / 2, to.x - to.width / 2];
+    const points = `${end - 6},${y - 3.5} ${end - 6},${y + 3.5} ${end},${y}`;
+    return [svg("path", { d: `M${from.x} ${y}H${end - 5}` }), svg("polygon", { points })];
+  }
   const lean = 0.36 * from.width * Math.tanh((to.x - from.x) / 260);
   const [start, end] = [from.x + lean, to.x - lean];
   const level = to.top <= from.top;

@@ -26,7 +26,8 @@ function verdict(pf, target) {
     least >= target ? ["meets", "✓ Meets"]
     : most < target || pf.probability === 1 ? ["misses", "✗ Misses"]
     : ["close", "? Too close to call against"];
-  return html("p", { class: `verdict ${kind}` }, `${words} the target of β = ${target}`);
+  const proviso = kind === "meets" && !pf.full_interval ? ", before the error of the fit" : "";
+  return html("p", { class: `verdict ${kind}` }, `${words} the target of β = ${target}${proviso}`);
 }
 
 export function safetyView(network, state) {
