@@ -43,6 +43,7 @@ def decided(column, tmp_path_factory):
         "rate": 0.0,
         "years": 10,
         "target_beta": 0.5,
+        "evidence": {"scour": ">0.5"},
         "actions": {"riprap": {"cost": 1e5, "changes": {"scour": 0}}},
     }
     (folder / "results.json").write_text(json.dumps({"study": {"decision": decision}}))

@@ -239,6 +239,7 @@ def test_the_actions_follow_the_evidence(decided):
     client = client_of(decided)
     about = client.get("/api/network").json
     assert (about["actions"], about["failure"], about["target"]) == (True, "M > 1200", 0.5)
+    assert "adds scour>0.5" in about["notes"][0]
     assert ask(client, "actions", given=["scour=1"])["best"] == "do nothing"
     deep = ask(client, "actions", given=["scour=3.6"])
     assert deep["best"] == "riprap"

@@ -109,10 +109,8 @@ class Answers:
             raise InputError("There are no actions. Explore a study that has a [decision].")
         answer = decision.compare(self.case(given), cov=0.1, rng=SEED).to_dict()
         rows = [{"name": name, **row} for name, row in answer["actions"].items()]
-        stated = ", ".join(describe(decision.evidence))
-        own = [f"The study's own evidence counts too: {stated}."] if stated else []
         money = {"currency": decision.currency, "years": decision.years}
-        return {**answer, **money, "actions": rows, "notes": [*own, *answer["notes"]]}
+        return {**answer, **money, "actions": rows}
 
     def code(self, given: Given, failure: str) -> dict[str, str | None]:
         """The same answer in Python, and by the command."""

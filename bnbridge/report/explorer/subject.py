@@ -99,6 +99,8 @@ def _described(network: Network, results: Mapping[str, Any]) -> Subject:
     decision = DecisionPart.model_validate(entries["decision"]) if "decision" in entries else None
     failure = decision.failure if decision else entries.get("failure") or _usual_failure(network)
     target, note = _target(network, entries, decision)
+    stated = ", ".join(describe(decision.evidence)) if decision else ""
+    own = [f"The study's decision adds {stated}. That counts only under Actions."] if stated else []
     return Subject(
         network=network,
         title=str(entries.get("title", Subject.title)),
@@ -110,7 +112,7 @@ def _described(network: Network, results: Mapping[str, Any]) -> Subject:
             title: describe({name: statements(name, said) for name, said in evidence.items()})
             for title, evidence in entries.get("scenarios", {}).items()
         },
-        warnings=tuple(map(str, results.get("warnings", ()))),
+        warnings=(*map(str, results.get("warnings", ())), *own),
     )
 
 
