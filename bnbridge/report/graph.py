@@ -9,6 +9,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from bnbridge.network import Network, Queries
 from bnbridge.network.histograms import histogram
 from bnbridge.report.display import Display
+from bnbridge.report.document import number
 from bnbridge.report.layout import layout
 from bnbridge.report.style import BLUE, GREY, INK, RED, SKY, axes, plain
 
@@ -85,7 +86,7 @@ def _caption(network: Queries, name: str, display: Display) -> str:
     if not np.isfinite(mean):
         return f"median {display.values(name, answers.quantile(name, np.array([0.5]))[0]):.4g}"
     sd = display.values(name, answers.std(name))
-    return f"{mean:.4g} ± {sd:.2g}" if sd < 99.5 else f"{mean:,.0f} ± {sd:,.0f}"
+    return f"{number(float(mean))} ± {number(float(f'{sd:.2g}'))}"
 
 
 def plot_correlations(network: Network, *, ax: Axes | None = None) -> Axes:
