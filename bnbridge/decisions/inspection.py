@@ -77,7 +77,7 @@ class InspectionValue:
         """The answer, for a summary."""
         words = {True: "is worth", False: "is not worth", None: "is worth about"}
         rows = self.policy.to_dict("records")
-        steps = [f"{row['action']!r} above {row['from']:.3g}" for row in rows[1:]]
+        steps = [f"{row['action']!r} above {_rounded(row['from'])}" for row in rows[1:]]
         verdict = (
             f"The inspection {self.inspection.name!r} {words[self.is_worthwhile]} its price of "
             f"{costs.money(self.inspection.cost)}"
@@ -198,6 +198,10 @@ class _Readings:
             choices = min(trials, key=lambda trial: trial[0])[1]
         unchanged = np.full(len(choices), self.before)
         return choices if self._gain(choices, unchanged)[0] > 0 else unchanged
+
+
+def _rounded(reading: float) -> str:
+    return f"{float(f'{reading:.4g}'):,.10g}"
 
 
 def _runs(choices: Indices) -> list[slice]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from bnbridge.errors import BnbridgeWarning, StudyError
 from bnbridge.io.files import PathLike
+from bnbridge.network.evidence import describe
 from bnbridge.simulation.fingerprint import fingerprint
 from bnbridge.simulation.pool import open_pool
 from bnbridge.simulation.store import RunStore
@@ -67,6 +68,8 @@ def _decided(result: StudyResult, context: Context) -> StudyResult:
         return result
     decision = part.decide(result.network, result.study.seed, context.progress)
     first, *rest = decision.sentences()
+    if seen := ", ".join(describe(part.evidence)):
+        rest.append(f"All that is given what has been seen ({seen}). What follows is without it.")
     summary = dict.fromkeys([first, *result.network.notes, *rest, *result.summary])
     results = {"decision": decision.to_dict(), **result.results}
     return replace(result, decision=decision, summary=tuple(summary), results=results)

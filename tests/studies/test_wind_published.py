@@ -194,3 +194,25 @@ def test_random_capacities_against_quadrature():
     given = stats.lognorm(spread, scale=1.2e5 * np.exp(-(spread**2) / 2)).cdf(needed)
     exact = np.trapezoid(given * HAZARD.pdf(EDGES), EDGES)
     assert result.probability == pytest.approx(exact, rel=0.005)
+
+
+@pytest.mark.filterwarnings("ignore::bnbridge.errors.BeyondDataWarning")
+def test_a_whole_decision_part_reaches_the_report(tmp_path):
+    part = {
+        "failure": "M > Mr",
+        "failure_costs": {"all": 1e8},
+        "rate": 0.04,
+        "years": 10,
+        "cov": 0.1,
+        "evidence": {"Mr": "60000+-20000"},
+        "actions": {"<b>brace $1$": {"cost": 1e5, "changes": {"Mr": "2 * Mr"}}},
+        "inspections": {"survey": {"reads": "Mr", "sd": 2000}},
+        "ageing": {"changes": {"Mr": "Mr * 0.99^year"}},
+    }
+    capacity = {"distribution": "lognormal", "mean": 6e4, "cov": 0.4}
+    result = bb.run_study("wind-cost", settings={"decision": part, "variables.Mr": capacity})
+    bb.write_results(result, tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert '<div class="answer"><p>Recommended: &lt;b&gt;brace $1$, for 100,000.' in page
+    assert all(words in page for words in ("Inspection: survey", "When to act", "Mr=60000+-20000"))
+    assert read_decision(tmp_path).options[0].changes == {"Mr": "2 * Mr"}
