@@ -1,3 +1,19 @@
+from .decisions import Action as Action
+from .decisions import Ageing as Ageing
+from .decisions import BetaDistribution as BetaDistribution
+from .decisions import Comparison as Comparison
+from .decisions import Costs as Costs
+from .decisions import Inspection as Inspection
+from .decisions import InspectionValue as InspectionValue
+from .decisions import Jacket as Jacket
+from .decisions import Optimum as Optimum
+from .decisions import Timeline as Timeline
+from .decisions import Verdict as Verdict
+from .decisions import choose_within_budget as choose_within_budget
+from .decisions import compare_actions as compare_actions
+from .decisions import judge as judge
+from .decisions import present_value_factor as present_value_factor
+from .decisions import timeline as timeline
 from .errors import BeyondDataWarning as BeyondDataWarning
 from .errors import BnbridgeError as BnbridgeError
 from .errors import BnbridgeWarning as BnbridgeWarning
@@ -20,6 +36,9 @@ from .hazards.streams import Traffic as Traffic
 from .hazards.traffic import Trucks as Trucks
 from .hazards.vehicles import impact_factor as impact_factor
 from .hazards.vehicles import standard_vehicle as standard_vehicle
+from .hazards.wind import ResponseCurve as ResponseCurve
+from .hazards.wind import WindProfile as WindProfile
+from .hazards.wind import total_probability as total_probability
 from .io.csi import join_inputs as join_inputs
 from .io.csi import read_results as read_results
 from .io.network_file import load as load
@@ -71,6 +90,11 @@ from .reliability import series as series
 from .reliability.time_basis import LargestOf as LargestOf
 from .reliability.time_basis import ServiceLife as ServiceLife
 from .reliability.time_basis import service_life as service_life
+from .report.decision_plots import plot_actions as plot_actions
+from .report.decision_plots import plot_betas as plot_betas
+from .report.decision_plots import plot_inspection as plot_inspection
+from .report.decision_plots import plot_optimum as plot_optimum
+from .report.decision_plots import plot_plans as plot_plans
 from .report.diagnostics import plot_sensitivity as plot_sensitivity
 from .report.explorer import explore as explore
 from .report.frequency import plot_return_levels as plot_return_levels
@@ -113,7 +137,10 @@ from .structures.girders import CompositeGirder as CompositeGirder
 from .structures.girders import GirderCapacity as GirderCapacity
 from .structures.girders import TGirder as TGirder
 from .structures.rating import load_factor_rating as load_factor_rating
+from .studies.decision import read_decision as read_decision
 from .studies.loading import load_study as load_study
+from .studies.portfolio import Portfolio as Portfolio
+from .studies.portfolio import rank_bridges as rank_bridges
 from .studies.running import run_study as run_study
 from .studies.study import StudyResult as StudyResult
 

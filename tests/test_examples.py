@@ -27,4 +27,4 @@ def test_the_reference_files_are_what_the_study_gives(root):
         bb.load(root / "networks/pier-scour.json"),
     )
     pd.testing.assert_frame_equal(runs, result.responses, rtol=1e-6, atol=1e-12)
-    assert ((network.mean() - result.network.mean()).abs() < 0.02 * network.std()).all()
+    assert ((network.mean() - result.network.mean()).abs() <= 0.02 * network.std()).all()

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import stats
 
 from bnbridge.arrays import Array, Columns, Mask, floats, quantile_loss
 from bnbridge.network.empirical import empirical_margin, normal_scores
@@ -17,7 +16,7 @@ from bnbridge.network.vine import Pair, fit_vine
 
 KINDS = ("auto", "gaussian", "vine", "trend")
 _LEVELS = np.linspace(-2.5, 2.5, 11)  # the normal scores of the quantiles that are judged
-_FEWEST_TO_CHOOSE = 60
+_FEWEST_TO_CHOOSE = 15
 _MOST_TO_CHOOSE = 6000
 _MOST_IN_A_VINE = 6
 
@@ -146,42 +145,48 @@ class Family:
         atoms = margin.atoms.tolist() if isinstance(margin, Tabulated) else []
         if margin.discrete:
             return [partial(self.trend, cuts=np.unique(values).tolist())]
-        fitters: list[Fitter] = [partial(self.trend, cuts=atoms)]
+        # A magnitude, whose own tail ends at zero, keeps its sign.
+        at_zero = np.min(np.abs(margin.support)) < 1e-9 * np.std(values) and np.all(values != 0)
+        fitters: list[Fitter] = [partial(self.trend, cuts=atoms or [0.0] * bool(at_zero))]
         if not atoms and (cut := valley(values)) is not None:
             fitters.append(partial(self.trend, cuts=[cut]))
         one_sign = np.all(values > 0) or np.all(values < 0)
-        if atoms or (one_sign and stats.skew(np.abs(values)) > 1):
+        if atoms or (one_sign and np.std(values) > 0.25 * abs(np.mean(values))):
             fitters.append(partial(self.trend, cuts=atoms, logarithmic=True))
         return fitters
 
     def _simplest_of_the_best(self, fitters: list[Fitter], runs: Runs, margin: Margin) -> Fitter:
-        """Each half of the runs judges what was fitted to the other. A tie is within chance."""
-        halves = runs[runs.groups < 0.5], runs[runs.groups >= 0.5]
-        margins = [renewed(margin, half.columns[self.name]) for half in halves]
+        """Each part of the runs judges what was fitted to the rest. A tie is within chance."""
+        count = 2 if len(runs) >= 300 else 5
+        folds = (runs.groups * count).astype(int)
+        splits = [(runs[folds != k], runs[folds == k]) for k in np.unique(folds)]
+        if len(splits) < 2:
+            return fitters[0]
+        margins = [renewed(margin, rest.columns[self.name]) for rest, _ in splits]
         copulas = self.gaussian, self.vine
         losses: dict[Fitter, Array] = {}
         for fitter in sorted(fitters, key=lambda each: each == self.vine):
             means = [loss.mean() for loss in losses.values()]
             if fitter == self.vine and min(means) < 0.75 * means[0]:
                 continue  # no copula makes up so much, and a vine is slow to fit
-            nodes = [fitter(*each) for each in zip(halves, margins, strict=True)]
+            nodes = [fitter(rest, own) for (rest, _), own in zip(splits, margins, strict=True)]
             if fitter == self.vine and all(_is_gaussian(node) for node in nodes):
                 continue
-            parts = (self._loss(node, half) for node, half in zip(nodes, halves[::-1], strict=True))
+            parts = (self._loss(node, part) for node, (_, part) in zip(nodes, splits, strict=True))
             losses[fitter] = np.nan_to_num(np.concatenate(list(parts)), nan=np.inf).clip(max=1e100)
         winner = min(losses, key=lambda fitter: losses[fitter].mean())
         best = losses[winner]
-        for fitter, loss in ((each, losses[each]) for each in fitters if each in losses):
+        for fitter in [each for each in copulas if each in losses]:
+            loss = losses[fitter]
             # Losses are compared in ratio too, so that one wild run cannot hide a plain difference.
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
             clear = any(x.mean() > 2.5 * x.std() / np.sqrt(len(x)) for x in (excess, ratio))
             # A copula pays for the noise in its margins, so a trend must gain more.
-            slight = 0.003 + min(30 / len(runs), 0.015) * (
-                fitter in copulas and winner not in copulas
-            )
+            slight = 0.003 + min(30 / len(runs), 0.015) * (winner not in copulas)
+            clear |= best.mean() < 0.75 * loss.mean()  # few runs prove little, but that is enough
             if not clear or excess.mean() < slight * best.mean():
                 return fitter
-        return fitters[0]
+        return winner
 
     def _loss(self, node: ChildNode, runs: Runs) -> Array:
         """Each run's quantile loss."""

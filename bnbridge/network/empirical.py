@@ -31,7 +31,7 @@ def empirical_margin(
     """
     values, counts = np.unique(sample, return_counts=True)
     runs = len(sample)
-    if len(values) == 1 or len(values) <= min(MOST_LEVELS, runs / 4):
+    if len(values) == 1 or (atoms and len(values) <= min(MOST_LEVELS, runs / 4)):
         return Tabulated.levels(values, floats(counts))
 
     # Ties from rounding or from repeated runs are alike in size; an atom stands out from them.
@@ -90,7 +90,7 @@ def _fit_tail(
     """
     top = len(values) - 1
     free = top - (np.flatnonzero(atom).max() + 1 if atom.any() else 0)
-    if free < 2:
+    if free < 3:
         return None, top
     used = int(min(free, max(4, min(0.3 * top, 15 * np.sqrt(top)))))
     slopes = np.diff(values[top - used :]) / np.diff(scores[top - used :])
@@ -101,7 +101,7 @@ def _fit_tail(
     if len(gaps) and (used := used - gaps[-1] - 1) < 4:
         return Tail(float(np.median(slopes[-11:]) / np.log(2)), 0.0), top
     while True:
-        start = top - max(1, min(used // 2, round(np.sqrt(top))))
+        start = top - max(1, min(used // 2, round(np.sqrt(top)), (top - 1) // 2))
         steps = middles[-used:] - scores[start]
         growth = _growth(slopes[-used:], steps)
         relative = slopes[-used:] * np.exp(-growth * steps)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TypeAlias
 
+import numpy as np
+
 from bnbridge.errors import EvidenceError, ImpossibleEvidenceError
 
 
@@ -226,7 +228,7 @@ def _level(text: str) -> Level:
 
 
 def _number(given: object, what: str = "A level") -> float:
-    if not isinstance(given, Real) or not math.isfinite(given):
+    if not isinstance(given, Real | np.bool) or not math.isfinite(given):
         raise EvidenceError(f"{what} must be a finite number, not {given!r}.")
     return float(given)
 

@@ -21,7 +21,13 @@ def exact_sum(name: str, others: Sequence[str], columns: Columns) -> Formula | N
     if not others or np.ptp(values) == 0 or len(values) < 2 * len(others) + 8:
         return None
     design = np.stack([np.ones(len(values)), *(columns[n] - columns[n].mean() for n in others)])
-    allowed = _EXACT * np.std(values) + 2 * _last_digit(values)
+    rounding = _last_digit(values)
+    if rounding:  # the others were then rounded too, and their weights magnify it
+        unit = design[1:] / design[1:].std(axis=1, keepdims=True).clip(1e-300)
+        shares = np.linalg.lstsq(unit.T, values - values.mean())[0]
+        steps = [_last_digit(columns[n]) / (np.std(columns[n]) or 1) for n in others]
+        rounding = min(rounding + np.abs(shares) @ steps, 2e-3 * np.std(values))
+    allowed = _EXACT * np.std(values) + 2 * rounding
     if np.std(_left_over(design, values)) > allowed:
         return None
     chosen = stepwise(design, values - values.mean(), lambda inside: 50.0)
@@ -86,7 +92,11 @@ def _left_over(design: Array, values: Array) -> Array:
 
 def _last_digit(values: Array) -> float:
     """The step to which a column was rounded, where that is slight beside its spread; else 0."""
-    for step in 10.0 ** (np.floor(np.log10(np.std(values))) - np.arange(2, 7)):
+    for step in (
+        ()
+        if np.ptp(values) == 0
+        else 10.0 ** (np.floor(np.log10(np.std(values))) - np.arange(2, 9))
+    ):
         if np.all(np.abs(values / step - np.rint(values / step)) < 1e-4):
             return float(step) / 2
     return 0.0

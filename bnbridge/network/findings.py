@@ -1,5 +1,6 @@
 """Evidence checked against a network: its levels in numbers, its possibility, its novelty."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from bnbridge.arrays import floats
 from bnbridge.errors import EvidenceError, ImpossibleEvidenceError, require_known
 from bnbridge.network.empirical import normal_scores
 from bnbridge.network.evidence import Finding, Statement, combine, describe
+from bnbridge.network.margins import Tabulated
 from bnbridge.network.nodes import RandomNode
 
 if TYPE_CHECKING:
@@ -25,6 +27,7 @@ def resolve(network: "Network", evidence: Mapping[str, Sequence[Statement]]) -> 
         if said := evidence.get(name):
             findings[name] = combine(name, said, partial(_level, network, name))
             if isinstance(node, RandomNode):
+                findings[name] = _snapped(node, findings[name])
                 _require_possible(node, findings[name], " and ".join(describe({name: said})))
     return findings
 
@@ -44,9 +47,21 @@ def _level(network: "Network", name: str, percent: float) -> float:
     return end
 
 
+def _snapped(node: RandomNode, finding: Finding) -> Finding:
+    """A value that differs from a level only by rounding, as 1.1 + 0.1 does, is that level."""
+    levels = node.margin.atoms if isinstance(node.margin, Tabulated) else floats([])
+    if not finding.is_point or not len(levels):
+        return finding
+    nearest = float(levels[np.abs(levels - finding.low).argmin()])
+    return (
+        Finding(nearest, nearest) if math.isclose(nearest, finding.low, rel_tol=2e-7) else finding
+    )
+
+
 def _require_possible(node: RandomNode, finding: Finding, said: str) -> None:
-    least, most = node.support
-    if finding.high < least or finding.low > most:
+    (least, most), reading = node.support, finding.reading
+    astray = reading and not least - 8 * reading.sd < reading.value < most + 8 * reading.sd
+    if finding.high < least or finding.low > most or astray:
         raise ImpossibleEvidenceError(
             f"{said} is impossible: in this network {node.name!r} lies from {least:.6g} to "
             f"{most:.6g}. Check the units, or fit runs that reach that far."

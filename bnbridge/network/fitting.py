@@ -13,19 +13,19 @@ from bnbridge.arrays import Array, Columns
 from bnbridge.errors import InputError, NetworkError, Notice, require_known
 from bnbridge.network.choice import KINDS, Family, Runs
 from bnbridge.network.coupling import couple
+from bnbridge.network.doubts import follows, related_roots, warn_of_contradiction
 from bnbridge.network.empirical import empirical_margin
 from bnbridge.network.exact import exact_function, exact_sum
 from bnbridge.network.gaussian import GaussianCore
 from bnbridge.network.graph import parent_lists
 from bnbridge.network.links import Coupling
-from bnbridge.network.margins import Margin, as_margin
+from bnbridge.network.margins import Margin, Tabulated, as_margin
 from bnbridge.network.network import Definition, Network, as_function
 from bnbridge.network.nodes import ChildNode, Derived, Function, Node, Root
 from bnbridge.network.structure import Arc, Knowledge, learn_parents
-from bnbridge.network.table import numeric_columns
+from bnbridge.network.table import as_table, numeric_columns, require_enough
 from bnbridge.network.trend import TrendNode
 
-FEWEST_RUNS = 10
 MOST_FITTED = 100_000
 MOST_KEPT = 25_000
 Choice = TypeVar("Choice")
@@ -54,9 +54,8 @@ def fit(
     Either may be a dict by node; a margin may then be a frozen scipy distribution. `derived`
     gives the columns that are known functions of others. See docs/networks.md.
     """
-    columns = numeric_columns(runs)
-    if len(runs) < FEWEST_RUNS or not columns:
-        raise InputError(f"The table has {len(runs)} rows. A network needs {FEWEST_RUNS} or more.")
+    columns = numeric_columns(runs := as_table(runs))
+    require_enough(len(runs) if columns else 0)
     kinds, names = _by_node(dependence, columns), list(columns)
     require_known("kind of dependence", kinds.values(), KINDS)
     require_known("column", derived or {}, names)
@@ -68,7 +67,12 @@ def fit(
             f"The margins use all {len(every):,} runs, and the dependence {len(fitted):,} of them."
         )
     choices = _by_node(margins, columns)
-    fitting = _Fitting(fitted, kinds, {n: _margin(n, every.columns[n], choices[n]) for n in names})
+    fitting = _Fitting(
+        fitted,
+        kinds,
+        {n: _margin(n, every.columns[n], choices[n]) for n in names},
+        frozenset(functions),
+    )
     required, forbidden = list(required), list(forbidden)
 
     if parents is None:
@@ -78,6 +82,14 @@ def fit(
         raise InputError("Give either `parents`, or `inputs` and `tiers` to learn them; not both.")
     else:
         nodes = fitting.given(parent_lists(names, parents, "column"), functions)
+        if pairs := [f"{a} and {b} ({rank:.2f})" for a, b, rank in related_roots(nodes, fitted)]:
+            _say(
+                f"These columns have no parents, so they are taken as independent, but their runs "
+                f"are correlated: {', '.join(pairs[:5])}. Give them arcs, or use `inputs`."
+            )
+    for name in derived or {}:
+        if isinstance(node := nodes[name], Derived):
+            warn_of_contradiction(node, fitted)
     read = {name: text for name, text in runs.attrs.get("labels", {}).items() if name in columns}
     return Network(
         couple(nodes, fitted.columns, forbidden).values(),
@@ -91,6 +103,8 @@ class _Fitting:
     runs: Runs
     kinds: Mapping[str, str]
     margins: Mapping[str, Margin]
+    stated: frozenset[str]
+    """The columns whose function the user gave."""
 
     def given(
         self, parents: Mapping[str, Sequence[str]], functions: dict[str, Function]
@@ -145,12 +159,18 @@ class _Fitting:
             )
             node: Node
             if function := functions.get(name) or self._exact(family):
-                node = Derived(name, function, margin)
+                node = Derived(name, function, margin, fitted=name not in self.stated)
             elif not family.parents or (
                 kind != "gaussian" and np.ptp(self.runs.columns[name]) == 0
             ):
-                node = Root(name, margin)
+                node = self._root(name)
             else:
+                if prune is None and 2 * len(family.parents) >= len(self.runs):
+                    raise InputError(
+                        f"{name!r} has {len(family.parents)} parents and only {len(self.runs)} "
+                        "runs, so it would seem far more certain than it is. Give over two runs a "
+                        "parent, or let `inputs` choose the parents."
+                    )
                 node = family.fit(kind, self.runs, margin)
                 if prune and kind != "gaussian":
                     node = self._pruned(node, family, arcs[name], prune)
@@ -159,6 +179,13 @@ class _Fitting:
             nodes[name] = node
             core.offer(node)
         return nodes
+
+    def _root(self, name: str) -> Root:
+        """Where the runs did not follow the margin given, copulas read it as the runs had it."""
+        margin, values = self.margins[name], self.runs.columns[name]
+        if _is_fitted(margin) or np.ptp(values) == 0 or follows(margin, values):
+            return Root(name, margin)
+        return Root(name, margin, empirical_margin(values, tails=True, atoms=False))
 
     def _pruned(
         self, node: ChildNode, family: Family, arcs: Sequence[str], known: Knowledge
@@ -178,7 +205,7 @@ class _Fitting:
                 n for n, s in zip(family.parents, strength, strict=True) if s > 6 or n in needed
             ]
         elif not arcs:
-            return Root(node.name, node.margin)
+            return self._root(node.name)
         return replace(family, parents=tuple(arcs)).gaussian(self.runs, node.margin)
 
     def _exact(self, family: Family) -> Function | None:
@@ -188,6 +215,8 @@ class _Fitting:
             or not family.parents
             or np.ptp(columns[name]) == 0
         ):
+            return None
+        if not _is_fitted(self.margins[name]):
             return None
         if formula := exact_sum(name, family.parents, columns):
             _say(f"{name} is exactly {formula.text}, so it is a derived node.")
@@ -202,7 +231,11 @@ class _Fitting:
         columns = self.runs.at_most(MOST_KEPT).columns
         for plain_only in (True, False):  # WT = W1 + W2 reads better than W2 = WT − W1
             for name in reversed(names):
-                if name in found or self.kinds[name] != "auto":
+                if (
+                    name in found
+                    or self.kinds[name] != "auto"
+                    or not _is_fitted(self.margins[name])
+                ):
                     continue
                 others = [n for n in among if n != name and n not in found]
                 allowed = [n for n in others if not known or known.allows(n, name)]
@@ -213,6 +246,10 @@ class _Fitting:
         return found
 
 
+def _is_fitted(margin: Margin) -> bool:
+    return isinstance(margin, Tabulated) and margin.source is not None
+
+
 def _say(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=3)
 
@@ -220,6 +257,8 @@ def _say(message: str) -> None:
 def _by_node(given: str | Mapping[str, Choice], columns: Columns) -> dict[str, Choice | str]:
     if isinstance(given, str):
         return dict.fromkeys(columns, given)
+    if not isinstance(given, Mapping):
+        raise InputError("`dependence` and `margins` are each a word, or a dict by column.")
     require_known("column", given, columns)
     return {name: given.get(name, "auto") for name in columns}
 
@@ -236,7 +275,7 @@ def _margin(name: str, values: Array, choice: object) -> Margin:
         return replace(empirical_margin(values, tails=choice == "auto"), source=choice)
     margin = as_margin(choice, name)
     least, most = margin.support
-    if count := np.count_nonzero((values < least) | (values > most)):
+    if (count := np.count_nonzero((values < least) | (values > most))) > len(values) / 2:
         raise NetworkError(
             f"The margin of {name!r} goes from {least:.6g} to {most:.6g}, and {count:,} runs "
             "lie outside it. Check its parameters and units."

@@ -338,4 +338,5 @@ def _positional_parameters(distribution: Any) -> tuple[float, ...]:
     if isinstance(family, stats.rv_continuous):
         names.append("scale")
     given = dict(zip(names, distribution.args, strict=False)) | distribution.kwds
-    return tuple(float(({"loc": 0, "scale": 1} | given)[name]) for name in names)
+    values = [({"loc": 0, "scale": 1} | given)[name] for name in names]
+    return tuple(np.clip(floats(values), -1e100, 1e100).tolist())  # a file cannot hold infinity

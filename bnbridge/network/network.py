@@ -14,6 +14,7 @@ from bnbridge.arrays import Array, Columns, floats, frozen
 from bnbridge.errors import NetworkError, require_known
 from bnbridge.network.choice import Runs
 from bnbridge.network.coupling import couple
+from bnbridge.network.doubts import warn_of_intervention
 from bnbridge.network.elicitation import (
     attainable_ranges,
     nodes_from_matrix,
@@ -28,7 +29,7 @@ from bnbridge.network.nodes import Derived, Function, Node, Root, rank_from_pear
 from bnbridge.network.prediction import predict
 from bnbridge.network.queries import Queries
 from bnbridge.network.refitting import refit_nodes
-from bnbridge.network.table import numeric_columns
+from bnbridge.network.table import numeric_columns, require_enough
 
 Definition = str | Function | Callable[[pd.DataFrame], Any]
 
@@ -181,7 +182,10 @@ class Network(Queries):
         return GaussianCore(self._nodes.values())
 
     def rank_correlation(self) -> pd.DataFrame:
-        """The rank correlation of every pair: exact among Gaussian nodes, otherwise sampled."""
+        """The rank correlation of every pair: exact among Gaussian nodes, otherwise sampled.
+
+        For a discrete Gaussian node it is, as in UNINET, that of the score behind its levels.
+        """
         names, core = list(self._nodes), self.core
         if len(core.index) == len(names):
             matrix = pd.DataFrame(np.eye(len(names)), names, names)
@@ -225,6 +229,8 @@ class Network(Queries):
             name: Root(name, as_margin(given, name), self._nodes[name].scale)
             for name, given in distributions.items()
         }
+        for root in roots.values():
+            warn_of_intervention(self._nodes, self.ranges, root)
         return self._changed(self._nodes | roots)
 
     def _changed(self, nodes: Mapping[str, Node]) -> "Network":
@@ -246,6 +252,7 @@ class Network(Queries):
         needed = [name for name in self._runs if name in nodes]
         require_known("column", needed, runs.columns)
         columns = numeric_columns(runs[needed])
+        require_enough(len(runs))
         fresh = refit_nodes(nodes, columns) if columns else nodes
         return Network(fresh.values(), **self._about(fresh) | {"runs": pd.DataFrame(columns)})
 

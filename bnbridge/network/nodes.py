@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from bnbridge.arrays import Array, Columns, floats
+from bnbridge.arrays import Array, Columns, Mask, floats
 from bnbridge.errors import FormulaError, NetworkError
 from bnbridge.network.links import SMALLEST_SPREAD, Coupling, Link, LinkChain, NormalLink
 from bnbridge.network.margins import Margin
@@ -51,6 +51,8 @@ class State(Mapping[str, Array]):
     known: dict[str, Array] = field(default_factory=dict)
     drawn: dict[str, Array] = field(default_factory=dict)
     """The score that each node's link gave."""
+    excused: Mask | bool = False
+    """The rows on which a derived node may be NaN."""
     memo: dict[object, Array] = field(default_factory=dict)
     """Work that several nodes would otherwise repeat."""
     _scores: dict[str, Array] = field(default_factory=dict)
@@ -63,7 +65,7 @@ class State(Mapping[str, Array]):
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.known and isinstance(node := self.nodes[name], Derived):
-            self.known[name] = node.compute(self, self.size)
+            self.known[name] = node.compute(self, self.size, self.excused)
         return self.known[name]
 
     def __contains__(self, name: object) -> bool:
@@ -266,6 +268,8 @@ class Derived(Node):
 
     function: Function
     reference: Margin | None = None
+    fitted: bool = False
+    """Whether the function was found in the runs, so that a refit seeks it again."""
 
     kind = "derived"
 
@@ -277,10 +281,10 @@ class Derived(Node):
     def scale(self) -> Margin | None:
         return self.reference
 
-    def compute(self, columns: Columns, size: int) -> Array:
-        """Its value on each of `size` rows, refusing rows where it has none."""
+    def compute(self, columns: Columns, size: int, excused: Mask | bool = False) -> Array:
+        """Its value on each of `size` rows, refusing any but the `excused` where it has none."""
         values = np.broadcast_to(self.function(columns), size)
-        if np.any(undefined := np.isnan(values)):
+        if np.any(undefined := np.isnan(values) & ~np.asarray(excused)):
             row = int(undefined.argmax())
             where = ", ".join(
                 f"{name} = {np.broadcast_to(columns[name], size)[row]:.4g}" for name in self.inputs

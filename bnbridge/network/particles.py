@@ -14,7 +14,14 @@ from scipy.stats import qmc
 
 from bnbridge.arrays import Array, floats, normal_log_pdf, normal_quantile
 from bnbridge.errors import ImpossibleEvidenceError
-from bnbridge.network.sequential import Population, anneal, effective_size, resample
+from bnbridge.network.sequential import (
+    WIDE,
+    Population,
+    anneal,
+    effective_size,
+    log_widening,
+    resample,
+)
 from bnbridge.network.space import Space
 
 GROUPS = 8
@@ -74,12 +81,15 @@ def draw_particles(space: Space, size: int, rng: np.random.Generator) -> Particl
             raise ImpossibleEvidenceError("The evidence contradicts itself.")
         return Particles(space, points, np.full(len(points), log_weight), "direct sampling")
 
+    # Half of the pilot is scattered widely, to find any rare state that explains the evidence well.
     pilot = rng.standard_normal((_PILOT_SIZE, informed))
-    log_weights = space.weigh(pilot).log_likelihood
-    if effective_size(log_weights) > 0.7 * _PILOT_SIZE:
-        return Particles(space, points, space.weigh(points).log_likelihood, "weighted sampling")
-
-    if effective_size(log_weights) > 30 * informed:
+    pilot[::2] *= WIDE
+    log_likelihood = space.weigh(pilot).log_likelihood
+    log_weights = log_likelihood + np.log(2) - np.logaddexp(0, log_widening(pilot))
+    if effective_size(log_weights) > min(30 * informed, 400):
+        first, second = (special.logsumexp(log_weights + k) for k in (0, log_likelihood))
+        if 2 * first - second - np.log(_PILOT_SIZE) > np.log(0.7):  # the share that stays effective
+            return Particles(space, points, space.weigh(points).log_likelihood, "weighted sampling")
         pilot = pilot[resample(special.softmax(log_weights), _PILOT_SIZE, rng)]
     else:
         pilot, _ = anneal(space, _PILOT_SIZE, 1, rng)

@@ -1,8 +1,9 @@
 """Fitting one piece of a trend: its location, its scale and its residual."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy import special
@@ -12,7 +13,7 @@ from bnbridge.network.empirical import empirical_margin
 from bnbridge.network.influence import influence
 from bnbridge.network.margins import Margin, Parametric
 from bnbridge.network.selection import Candidates
-from bnbridge.network.surface import Surface
+from bnbridge.network.surface import Axis, Surface
 from bnbridge.network.trend import Piece, Walls, spread_from
 
 _ROUNDS = 3
@@ -40,6 +41,13 @@ class _Trial:
         parts = zip(levels, scores, strict=True)
         return float(np.mean([quantile_loss(self.residuals - spread * q, z) for q, z in parts]))
 
+    @property
+    def cost(self) -> float:
+        """Its BIC, were the residuals normal."""
+        size, terms = len(self.residuals), len(self.location.terms) + len(self.scale.terms)
+        spread = np.log(spread_from(self.predictor)).mean() + np.log(np.std(self.standard) + 1e-300)
+        return float(2 * size * spread + terms * np.log(size))
+
     def safest(self) -> "_Trial":
         """With a floor under its scale, if that is much better.
 
@@ -63,7 +71,15 @@ def fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
     """The last of a series of ever finer fits that did not go astray."""
     target = walls.release(values)
     smallest = 1e-7 * float(np.std(target) or np.abs(target).max() or 1)
-    trials = [each.safest() for each in _trials(target, _telling(target, parents), smallest)]
+    parents = _telling(target, parents)
+    trials = [each.safest() for each in _trials(target, parents, smallest, ())]
+    for _ in range(2):  # the second round corrects the first one's direction
+        if not (ridges := _ridges(trials[-1], parents)):
+            break
+        more = [each.safest() for each in _trials(target, parents, smallest, ridges)]
+        if more[-1].cost >= trials[-1].cost:
+            break
+        trials += more
     least = min(each.loss for each in trials)
     best = next(each for each in reversed(trials) if each.loss <= 1.1 * least)
     if len(np.unique(np.round(best.standard / smallest))) < max(30, len(values) / 4):
@@ -77,10 +93,12 @@ def fit_piece(values: Array, parents: Columns, walls: Walls) -> Piece:
     return Piece(best.location, best.scale, residual, walls)
 
 
-def _trials(target: Array, parents: Columns, smallest: float) -> Iterator[_Trial]:
+def _trials(
+    target: Array, parents: Columns, smallest: float, ridges: Sequence[Axis]
+) -> Iterator[_Trial]:
     """Weighted least squares and a gamma model of the scale in turn, and then adaptive steps."""
-    shapes = Candidates.over(parents, len(target), degree=13)
-    gentle = Candidates.over(parents, len(target), degree=3)
+    shapes = Candidates.over(parents, len(target), degree=13, ridges=ridges)
+    gentle = Candidates.over(parents, len(target), degree=3, ridges=ridges)
 
     def locate(wanted: Array, spread: Array) -> tuple[Surface, Array, Array]:
         chosen, coefficients = shapes.regress(wanted, spread**-2)
@@ -108,6 +126,31 @@ def _trials(target: Array, parents: Columns, smallest: float) -> Iterator[_Trial
         trial = _Trial(location, scale, gentle.predict(scale), residuals)
         spread = spread_from(trial.predictor)
         yield trial
+
+
+def _ridges(trial: _Trial, parents: Columns) -> list[Axis]:
+    """A weighted sum of parents in which the location bends, such as W1 − W2, if there is one.
+
+    Products of splines follow such a ridge badly. It shows as slopes that stay in proportion.
+    """
+    surface = trial.location
+    bent = [term for term in surface.terms if sum(term) > 1]
+    names = list(
+        dict.fromkeys(n for t in bent for axis in compress(surface.axes, t) for n in axis.names)
+    )
+    if len(names) < 2 or len(trial.residuals) < 100:
+        return []
+    spreads, base = floats([np.std(parents[name]) for name in names]), surface(parents)
+    moved = ({**parents, n: parents[n] + 0.01 * sd} for n, sd in zip(names, spreads, strict=True))
+    slopes = np.stack([surface(each) - base for each in moved]) / spread_from(trial.predictor)
+    gram = slopes @ slopes.T
+    sizes = np.sqrt(np.diag(gram)) + 1e-300
+    alike = np.abs(gram) > 0.85 * np.outer(sizes, sizes)
+    if len(group := np.flatnonzero(alike[alike.sum(axis=1).argmax()])) < 2:
+        return []
+    weights = np.linalg.eigh(gram[np.ix_(group, group)])[1][:, -1] / spreads[group]
+    weights = (weights * np.sign(weights[0])).tolist()
+    return [Axis.over(dict(zip((names[k] for k in group), weights, strict=True)), parents)]
 
 
 def _telling(target: Array, parents: Columns) -> Columns:

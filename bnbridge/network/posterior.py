@@ -1,6 +1,7 @@
 """The distribution of each node under evidence: in closed form where there is one, else sampled."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -28,7 +29,8 @@ class Posterior:
         size: int = SUMMARY_SIZE,
     ) -> None:
         self.space = Space(nodes, findings, keep)
-        self._size = size
+        self._findings, self._size = findings, size
+        self._orders: dict[str, tuple[Array, Array]] = {}
 
     @cached_property
     def particles(self) -> Particles:
@@ -57,20 +59,38 @@ class Posterior:
     def std(self, name: str) -> float:
         if self._known(name) is not None:
             return 0.0
-        centre = self.mean(name)
+        if not np.isfinite(centre := self.mean(name)):
+            return np.inf
         if form := self._closed_form(name):
             margin, mean, spread = form
             return float(np.sqrt(expected_values(margin, floats([mean]), spread, centre)[0]))
         return float(np.sqrt(self._average((self.columns[name] - centre) ** 2)))
 
-    def quantile(self, name: str, levels: Array) -> Array:
+    def quantile(self, name: str, levels: Array, *, resolved: float = 0.0015) -> Array:
+        """A level in a tail of less than `resolved` gets a sample of its own."""
         if (value := self._known(name)) is not None:
             return np.full(len(levels), value)
         if form := self._closed_form(name):
             margin, mean, spread = form
             return margin.value(mean + spread * normal_quantile(levels))
         values, cumulative = self._sorted(name)
-        return values[np.minimum(np.searchsorted(cumulative, levels), len(values) - 1)]
+        found = values[np.minimum(np.searchsorted(cumulative, levels), len(values) - 1)]
+        for side, chances in ((-1, levels), (1, 1 - levels)):
+            if np.any(far := chances < resolved):
+                found[far] = self._far_quantiles(name, side, chances[far], found[far])
+        return found
+
+    def _far_quantiles(self, name: str, side: int, chances: Array, rough: Array) -> Array:
+        """Too few points lie so far out, so that tail is taken as evidence and sampled anew."""
+        edge = float(self.quantile(name, floats([0.5 + 0.47 * side]))[0])
+        mass = float(self.particles.weights @ (side * self.columns[name] >= side * edge))
+        if mass > 0.5 or not np.isfinite(edge):  # an atom ends the tail
+            return rough
+        known = self._findings.get(name, Finding())
+        tail = replace(known, low=edge) if side > 0 else replace(known, high=edge)
+        within = Posterior(self.space.nodes, {**self._findings, name: tail}, [name])
+        levels = 1 - chances / mass if side > 0 else chances / mass
+        return within.quantile(name, np.clip(levels, 1e-300, 1 - 1e-16), resolved=0.02)
 
     def cdf(self, name: str, values: Array) -> Array:
         if (value := self._known(name)) is not None:
@@ -83,7 +103,10 @@ class Posterior:
 
     def standard_error(self, name: str) -> float:
         """The sampling error of the mean."""
-        return 0.0 if self.is_exact(name) else self.particles.standard_error(self.columns[name])
+        if self.is_exact(name):
+            return 0.0
+        values = self.columns[name]
+        return self.particles.standard_error(values) if np.all(np.isfinite(values)) else np.inf
 
     def _average(self, values: Array) -> float:
         if np.all(values == values[0]):
@@ -91,8 +114,11 @@ class Posterior:
         return float(np.sum(np.maximum(self.particles.weights, 1e-300) * values))  # 0 × ∞
 
     def _sorted(self, name: str) -> tuple[Array, Array]:
-        order = np.argsort(self.columns[name])
-        return self.columns[name][order], np.minimum(np.cumsum(self.particles.weights[order]), 1)
+        if name not in self._orders:
+            order = np.argsort(self.columns[name])
+            cumulative = np.minimum(np.cumsum(self.particles.weights[order]), 1)
+            self._orders[name] = self.columns[name][order], cumulative
+        return self._orders[name]
 
     def _known(self, name: str) -> float | None:
         finding = self.space.findings.get(name)

@@ -25,7 +25,7 @@ from bnbridge.network.gaussian import expected_values
 from bnbridge.network.margins import Margin, Parametric
 from bnbridge.network.nodes import Derived, RandomNode, State
 from bnbridge.network.posterior import Posterior
-from bnbridge.network.table import numeric_columns
+from bnbridge.network.table import as_table, numeric_columns
 
 if TYPE_CHECKING:
     from bnbridge.network.network import Network
@@ -35,7 +35,7 @@ _DRAWS = 1024
 
 def predict(network: "Network", rows: pd.DataFrame) -> pd.DataFrame:
     """The conditional means of the nodes that are not columns of `rows`."""
-    table = pd.DataFrame(rows)
+    table = as_table(rows)
     require_known("node", table.columns, network.nodes)
     seen = numeric_columns(table)
     wanted = [name for name in network.nodes if name not in seen]
@@ -45,7 +45,7 @@ def predict(network: "Network", rows: pd.DataFrame) -> pd.DataFrame:
 
     means = _gaussian_means(network, seen, wanted)
     if rest := [name for name in wanted if name not in means]:
-        if is_upstream(network, seen):
+        if is_upstream(network, seen) and _is_consistent(network, seen):
             means |= _forward_means(network, seen, rest)
         else:
             means |= _row_by_row(network, seen, rest, table.index)
@@ -63,6 +63,13 @@ def is_upstream(network: "Network", seen: Columns) -> bool:
         )
 
     return all(known(parent) for name in seen for parent in nodes[name].inputs)
+
+
+def _is_consistent(network: "Network", seen: Columns) -> bool:
+    """Whether each derived column is what its parents make it."""
+    derived = [name for name in seen if isinstance(network.nodes[name], Derived)]
+    state = State.of(network.nodes, {n: seen[n] for n in seen if n not in derived} or seen)
+    return all(np.allclose(state[name], seen[name], rtol=1e-3) for name in derived)
 
 
 def draw_forward(network: "Network", seen: Columns, normals: Array) -> dict[str, Array]:
@@ -87,7 +94,8 @@ def draw_forward(network: "Network", seen: Columns, normals: Array) -> dict[str,
     return {name: values.reshape(count, draws) for name, values in state.items()}
 
 
-def _check(network: "Network", seen: Columns, index: pd.Index) -> None:
+def _check(network: "Network", seen: dict[str, Array], index: pd.Index) -> None:
+    """Refuse impossible values, put rounded ones on their levels, and warn of far ones."""
     for name, values in seen.items():
         node = network.nodes[name]
         suspect = np.zeros(len(values), bool)
@@ -95,11 +103,12 @@ def _check(network: "Network", seen: Columns, index: pd.Index) -> None:
             suspect = (values < node.support[0]) | (values > node.support[1])
             if node.margin.discrete:
                 suspect = ~node.margin.is_atom(values)
-        for row in np.flatnonzero(suspect)[:1]:
+        for row in np.flatnonzero(suspect)[np.unique(values[suspect], return_index=True)[1]]:
             try:
-                resolve(network, {name: [float(values[row])]})
+                level = resolve(network, {name: [float(values[row])]})[name].low
             except InputError as error:
                 raise type(error)(f"Row {index[row]}: {error}") from None
+            seen[name] = values = np.where(values == values[row], level, values)
         least, most = network.ranges.get(name, (-np.inf, np.inf))
         if count := np.count_nonzero((values < least) | (values > most)):
             warnings.warn(

@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from bnbridge.arrays import Columns
 from bnbridge.network.choice import Family, Runs, renewed
 from bnbridge.network.coupling import couple
+from bnbridge.network.exact import exact_function, exact_sum
+from bnbridge.network.formula import Formula
 from bnbridge.network.gaussian import GaussianCore
 from bnbridge.network.links import Coupling
 from bnbridge.network.nodes import ChildNode, Derived, Node, Root
@@ -29,6 +33,15 @@ def _refit(node: Node, family: Family, runs: Runs) -> Node:
     values = runs.columns[node.name]
     if isinstance(node, Root) and node.reference is None:
         return replace(node, margin=renewed(node.margin, values))
+    if isinstance(node, Derived) and node.fitted and node.reference is not None:
+        margin, parents = renewed(node.reference, values), node.inputs
+        if np.allclose(node.function(runs.columns), values, rtol=0, atol=5e-3 * np.std(values)):
+            found = node.function if isinstance(node.function, Formula) else None
+        else:
+            found = exact_sum(node.name, parents, runs.columns)
+        if function := found or exact_function(node.name, parents, runs.columns):
+            return replace(node, function=function, reference=margin)
+        return family.trend(runs, margin)
     if isinstance(node, Root | Derived) and node.reference is not None:
         return replace(node, reference=renewed(node.reference, values))
     if not isinstance(node, ChildNode):

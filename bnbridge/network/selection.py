@@ -26,15 +26,17 @@ class Candidates:
     columns: Columns
 
     @classmethod
-    def over(cls, columns: Columns, size: int, *, degree: int) -> "Candidates":
-        """Splines in each column and their products, with orders that add up to `degree`."""
-        axes = tuple(Axis.over(name, x) for name, x in columns.items() if np.ptp(x) > 0)
-        most = max(min(_MOST_CANDIDATES, size // 3), 1 + min(len(axes), size // 3))
+    def over(
+        cls, columns: Columns, size: int, *, degree: int, ridges: Sequence[Axis] = ()
+    ) -> "Candidates":
+        """Splines in each column and in `ridges`, and their products, up to a total `degree`."""
+        axes = (*ridges, *(Axis.over({n: 1.0}, columns) for n in columns if np.ptp(columns[n]) > 0))
+        most = max(min(_MOST_CANDIDATES, size // 2), 1 + min(len(axes), size // 3))
         chosen = dict.fromkeys(
             [(0,) * len(axes), *_first_terms(tuple(axis.orders for axis in axes), degree, most - 1)]
         )
         for k, axis in enumerate(axes):  # levels, such as earthquake records, need not be smooth
-            if 6 < len(axis.knots) == len(np.unique(columns[axis.name])) < size / 20:
+            if 6 < len(axis.knots) == len(np.unique(columns[axis.names[0]])) < size / 20:
                 orders = range(1, axis.orders + 1)
                 chosen |= dict.fromkeys(
                     tuple(n * (at == k) for at in range(len(axes))) for n in orders
@@ -98,10 +100,10 @@ def _first_terms(highest: tuple[int, ...], degree: int, count: int) -> tuple[Ter
 def _terms(axes: Sequence[int], degree: int) -> Iterator[Term]:
     """Simplest first, so that a limit on their number cuts the wavy products."""
     for total in range(1, degree + 1):
-        for count in range(1, 1 + min(total, 3 if total <= 4 else 2 if total <= 6 else 1)):
+        for count in range(1, 1 + min(total, 3 if total <= 4 else 2)):
             for at in combinations(range(len(axes)), count):
                 for orders in product(*(range(1, min(axes[k], total) + 1) for k in at)):
-                    if sum(orders) == total:
+                    if sum(orders) == total and (total <= 6 or count == 1 or 1 in orders):
                         by_axis = dict(zip(at, orders, strict=True))
                         yield tuple(by_axis.get(k, 0) for k in range(len(axes)))
 
@@ -145,7 +147,7 @@ def stepwise(
         if (weakest := np.where(inside, worth, np.inf)).min() < -0.5:
             sweep(int(weakest.argmin()))
         elif (best := np.where(inside, -np.inf, worth)).max() > 0 and inside.sum() < min(
-            most, size / 4
+            most, size / 3
         ):
             sweep(int(best.argmax()))
         else:

@@ -1,7 +1,9 @@
 """Sequential Monte Carlo: lead a population from the prior to improbable evidence in easy stages.
 
 The violation allowed is first brought down to zero, as in subset simulation (Au and Beck, 2001),
-and the weight is then raised to its full power (Del Moral, Doucet and Jasra, 2006).
+and the weight is then raised to its full power (Del Moral, Doucet and Jasra, 2006). It starts from
+a normal far wider than the prior, so that every way of meeting the evidence is seen at the outset;
+the return to the prior is part of the weight.
 """
 
 from dataclasses import dataclass
@@ -13,8 +15,9 @@ from bnbridge.arrays import Array, Indices, floats
 from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network.space import Space
 
+WIDE = 2.5
 _SURVIVORS = 0.3
-_MOST_STAGES = 60
+_MOST_STAGES = 30
 _MOST_MOVES = 40
 
 
@@ -26,6 +29,11 @@ def effective_size(log_weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights @ weights))
 
 
+def log_widening(points: Array) -> Array:
+    """The log density of the wide normal over that of the standard one."""
+    return floats(np.sum(points**2, axis=1) * (1 - WIDE**-2) / 2 - points.shape[1] * np.log(WIDE))
+
+
 def resample(weights: Array, size: int, rng: np.random.Generator) -> Indices:
     """Systematic resampling: `size` row numbers, each row in proportion to its weight."""
     cumulative = np.cumsum(weights)
@@ -35,7 +43,7 @@ def resample(weights: Array, size: int, rng: np.random.Generator) -> Indices:
 
 @dataclass
 class Population:
-    """Points distributed as φ(v) · weight(v)^power, among those with violation ≤ `allowed`."""
+    """Points distributed as wide(v) · weight(v)^power, among those with violation ≤ `allowed`."""
 
     space: Space
     points: Array
@@ -49,7 +57,7 @@ class Population:
     def at(cls, space: Space, points: Array) -> "Population":
         """The population of `points`, which have the space's informed coordinates."""
         draw = space.weigh(points)
-        return cls(space, points, draw.log_weight, draw.violation)
+        return cls(space, points, draw.log_weight - log_widening(points), draw.violation)
 
     def select(self, rows: Indices) -> None:
         """Keep these rows, some of them several times."""
@@ -63,13 +71,14 @@ class Population:
             propose = self._difference if turn % 2 else self._autoregressive
             trial, log_ratio = propose(rng)
             draw = self.space.weigh(trial)
-            log_ratio += 0.5 * (np.sum(self.points**2, axis=1) - np.sum(trial**2, axis=1))
-            log_ratio += self.power * (draw.log_weight - self.log_weight)
+            log_weight = draw.log_weight - log_widening(trial)
+            log_ratio += np.sum(self.points**2 - trial**2, axis=1) / (2 * WIDE**2)
+            log_ratio += self.power * (log_weight - self.log_weight)
             taken = (draw.violation <= self.allowed) & (
                 -rng.exponential(size=len(trial)) < log_ratio
             )
             self.points[taken] = trial[taken]
-            self.log_weight[taken] = draw.log_weight[taken]
+            self.log_weight[taken] = log_weight[taken]
             self.violation[taken] = draw.violation[taken]
             if not turn % 2:
                 self.stride = min(1.0, self.stride * np.exp(2 * (taken.mean() - 0.35)))
@@ -97,11 +106,11 @@ class Population:
 
 def anneal(space: Space, size: int, groups: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Equally weighted points in `groups` blocks, and each block's estimate of ln P(evidence)."""
-    population = Population.at(space, rng.standard_normal((size, space.informed)))
+    population = Population.at(space, WIDE * rng.standard_normal((size, space.informed)))
     population.allowed, population.power = np.inf, 0.0
     log_evidence = np.zeros(groups)
     levels = []
-    for _ in range(2 * _MOST_STAGES):
+    for _ in range(10 * _MOST_STAGES):
         if population.allowed > 0:
             increment = _tighten(population)
             levels.append(population.allowed)

@@ -16,11 +16,13 @@ from bnbridge.arrays import LARGEST_SCORE, Array, Columns, floats, normal_log_pd
 from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network import steps
 from bnbridge.network.evidence import Finding
+from bnbridge.network.formula import Formula
 from bnbridge.network.gaussian import GaussianCore
 from bnbridge.network.graph import dependencies
 from bnbridge.network.links import NormalLink
 from bnbridge.network.margins import Parametric
 from bnbridge.network.nodes import Derived, Law, Node, RandomNode, State
+from bnbridge.network.pivots import PILOT, Trial, sources_of, through_formulas
 
 
 @dataclass(frozen=True)
@@ -104,11 +106,18 @@ class Space:
 
     def weigh(self, points: Array) -> Draw:
         """The weight and the violation alone, from the first `informed` coordinates."""
-        return self._run(points, self._order[: self._informed_steps])
+        with np.errstate(invalid="ignore", over="ignore"):
+            draw = self._run(points, self._order[: self._informed_steps], lenient=True)
+        lost = np.isnan(draw.violation) | ~np.isfinite(draw.log_weight)
+        return Draw(
+            draw.values, np.where(lost, 0, draw.log_weight), np.where(lost, 1e100, draw.violation)
+        )
 
-    def _run(self, points: Array, order: list[str]) -> Draw:
+    def _run(self, points: Array, order: list[str], *, lenient: bool = False) -> Draw:
         size = len(points)
         state = State(self.nodes, size)
+        if lenient:  # a search goes where a formula need not have a value
+            state.excused = np.abs(points).max(axis=1, initial=0) > 4.5
         normals = dict(zip(self.names, np.ascontiguousarray(points.T), strict=False))
         innovations = np.empty((len(self._core_rows), size))
         log_weight, violation = np.full(size, self._log_constant), np.zeros(size)
@@ -134,9 +143,9 @@ class Space:
                     innovations[self._core_rows[name]] = step.innovation
             if finding and (name in self._scales or name in self._pivots):
                 if name not in self._pivots.values():
-                    distance = steps.outside(values, finding)
-                    scaled = distance / self._scales.get(name, 1)
-                    violation += np.where(distance > 0, np.maximum(scaled, 1e-300), 0)
+                    distance = self._distance(node, values, state)
+                    scaled = np.minimum(distance / self._scales.get(name, 1), 1e100)
+                    violation += np.where(distance == 0, 0, np.maximum(scaled, 1e-300))
                 else:
                     values = floats([finding.low])
             elif finding:
@@ -147,28 +156,29 @@ class Space:
             state.known[name] = np.broadcast_to(values, size)
         return Draw(state, log_weight, violation)
 
+    def _distance(self, node: Node, values: Array, state: State) -> Array:
+        """How far a node is from its finding. A condition's 0 or 1 gives way to its margin."""
+        distance = steps.outside(values, self.findings[node.name])
+        function = node.function if isinstance(node, Derived) else None
+        if isinstance(function, Formula) and function.is_condition:
+            return distance * (1e-9 + np.abs(function.margin(state)))
+        return distance
+
     def _step(self, name: str, law: Law, normal: Array | None, state: State) -> steps.Step:
         finding = self.findings.get(name)
         if normal is None:
             return steps.clamp(law, self.findings[name].low)
         if target := self._pivots.get(name):
-            others = {each: state[each] for each in self._sources(target) if each != name}
+            others = {each: state[each] for each in sources_of(self.nodes, target) if each != name}
 
             def excess(innovation: Array) -> Array:
                 columns = {**others, name: law.value(innovation)}
-                return self._through_formulas(target, columns) - self.findings[target].low
+                return through_formulas(self.nodes, target, columns) - self.findings[target].low
 
             return steps.solve(excess, normal, self._scales[target])
         if finding and finding.is_bounded:
             return steps.truncate(law, normal, finding)
         return steps.Step(normal)
-
-    def _through_formulas(self, name: str, columns: dict[str, Array]) -> Array:
-        node = self.nodes[name]
-        if name not in columns and isinstance(node, Derived):
-            inputs = {parent: self._through_formulas(parent, columns) for parent in node.inputs}
-            columns[name] = floats(node.function(inputs))
-        return columns[name]
 
     def _core_law(self, node: RandomNode, innovations: Array) -> Law:
         row = self._core_rows[node.name]
@@ -212,53 +222,27 @@ class Space:
         if not targets:
             return
         prior = Space(self.nodes, {}, targets)
-        pilot = prior.evaluate(np.random.default_rng(0).standard_normal((512, prior.dimension)))
+        points = np.random.default_rng(0).standard_normal((PILOT, prior.dimension))
+        points[PILOT // 2 :] *= 2.5
+        pilot = prior._run(points, prior._order, lenient=True).values
         for name in targets:
-            values, finding = pilot.values[name], self.findings[name]
-            finite = values[np.isfinite(values)]
-            self._scales[name] = scale = float(np.std(finite) if len(finite) else 0) or 1.0
+            trial, finding = Trial(self.nodes, name, pilot), self.findings[name]
+            self._scales[name] = trial.scale
+            free = [each for each in trial.sources if each not in self._fixed]
             if not finding.is_point:
                 continue
-            sources = [each for each in self._sources(name) if each not in self._fixed]
-            continuous = [each for each in sources if self._can_pivot(each)]
-            is_atom = np.isclose(values, finding.low, rtol=1e-12, atol=0).sum() > 1
-            exact = is_atom or not continuous
-            if exact or not self._choose_pivot(name, sources, continuous, pilot.values):
-                width = 1e-9 * (abs(finding.low) + scale) if exact else BAND * scale
+            candidates = trial.pivots(free, finding.low, self.findings)
+            others = {each: set(trial.sources) - {each} for each in candidates}
+            for pivot in candidates:  # it must be drawn after the target's other sources
+                if pivot not in self._pivots and not others[pivot] & nx.descendants(
+                    self._graph, pivot
+                ):
+                    self._graph.add_edges_from((each, pivot) for each in sorted(others[pivot]))
+                    self._pivots[pivot] = name
+                    break
+            else:
+                width = trial.band(free, finding.low)
                 self.findings[name] = Finding(finding.low - width, finding.high + width)
-
-    def _sources(self, name: str) -> list[str]:
-        """The random nodes from which `name` follows by formulas alone."""
-        node = self.nodes[name]
-        if not isinstance(node, Derived):
-            return [name]
-        return list(dict.fromkeys(each for parent in node.inputs for each in self._sources(parent)))
-
-    def _can_pivot(self, name: str) -> bool:
-        node, finding = self.nodes[name], self.findings.get(name, Finding())
-        return isinstance(node, RandomNode) and not (node.margin.discrete or finding.is_point)
-
-    def _choose_pivot(
-        self, target: str, sources: list[str], candidates: list[str], pilot: Columns
-    ) -> bool:
-        """Solve for the source that moves `target` most, of those that can be drawn last."""
-
-        def influence(name: str) -> float:
-            columns = {each: pilot[each] for each in self._sources(target)}
-            columns[name] = columns[name][::-1]
-            change = np.abs(self._through_formulas(target, columns) - pilot[target])
-            node = self.nodes[name]
-            smooth = isinstance(node, RandomNode) and not node.has_atoms
-            return float(np.mean(np.nan_to_num(change, posinf=0))) * (1 if smooth else 0)
-
-        for name in sorted(candidates, key=influence, reverse=True):
-            others = [each for each in self._sources(target) if each != name]
-            last = not any(nx.has_path(self._graph, name, each) for each in others)
-            if last and name not in self._pivots and influence(name) > 0:
-                self._graph.add_edges_from((each, name) for each in others)
-                self._pivots[name] = target
-                return True
-        return False
 
     def _ordered(self) -> tuple[list[str], int]:
         """The nodes in drawing order, and how many at its start bear on the weight."""
@@ -286,10 +270,6 @@ class Space:
         self._means = self._update.gain @ surprise
         spreads = np.diag(self._update.seen)
         self._log_constant = float(np.sum(normal_log_pdf(surprise) - np.log(spreads)))
-
-
-BAND = 1e-3
-"""A value that cannot be solved for is met to within this share of the node's spread."""
 
 
 def _with_ancestors(graph: nx.DiGraph, names: Iterable[str]) -> set[str]:

@@ -1,5 +1,6 @@
 """How one node is drawn under the evidence on it, and what weight that gives each row."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,7 @@ from bnbridge.arrays import (
     normal_log_pdf,
     truncated_normal,
 )
+from bnbridge.errors import BnbridgeWarning
 from bnbridge.network.evidence import Finding
 from bnbridge.network.nodes import Law
 
@@ -63,7 +65,10 @@ def solve(excess: Callable[[Array], Array], normal: Array, scale: float) -> Step
     Where several do, `normal` picks one. A row weighs as the derived node's density there.
     """
     size = len(normal)
-    table = np.stack([np.broadcast_to(excess(floats([at])), size) for at in _GRID], axis=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", BnbridgeWarning)  # the scan's ends are absurd on purpose
+        table = np.stack([np.broadcast_to(excess(floats([at])), size) for at in _GRID], axis=1)
+    table[np.isnan(table)] = np.inf
     crossings = np.cumsum((table[:, :-1] > 0) != (table[:, 1:] > 0), axis=1, dtype=np.int8)
     count = crossings[:, -1]
     choice = np.minimum(np.floor(normal_cdf(normal) * count), count - 1)
@@ -97,7 +102,7 @@ def outside(values: Array, finding: Finding) -> Array:
     return distance
 
 
-_GRID = np.r_[-12, -8, -6, -5, np.linspace(-4, 4, 21), 5, 6, 8, 12]
+_GRID = floats([-12, -8, -6, -4.5, -3, -2, -1, 0, 1, 2, 3, 4.5, 6, 8, 12])
 _FARTHEST = 12.0
 _STEP = 0.01
 _TINY = 1e-300

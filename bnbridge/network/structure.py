@@ -159,7 +159,7 @@ def _bic(gram: Array, size: int, node: int, parents: Sequence[int]) -> float:
     def bic(target: int, features: list[int]) -> float:
         cross = gram[features, target]
         left = float(1 - cross @ np.linalg.solve(gram[np.ix_(features, features)], cross))
-        return float(-size * np.log(max(left, 1e-6)) - len(features) * (np.log(size) + 2)) / 2
+        return float(-size * np.log(max(left, 1e-6)) - len(features) * max(np.log(size) + 2, 9)) / 2
 
     linear = [2 * parent for parent in parents]
     curved = [*linear, *(feature + 1 for feature in linear)]

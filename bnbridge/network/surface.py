@@ -3,6 +3,7 @@
 Beyond the runs every spline goes on in a straight line, so nothing explodes where no run reached.
 """
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
 from typing import Any
@@ -36,24 +37,28 @@ def _continued(spline: Any, knots: Array, values: Array) -> Array:
 @stored("axis")
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """Splines in one node, from smooth to wavy. Orders 1 to 3 span the cubic polynomials."""
+    """Splines in a weighted sum of nodes, usually just one. Orders 1 to 3 span the cubics."""
 
-    name: str
+    names: tuple[str, ...]
+    weights: tuple[float, ...]
     knots: Array
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "knots", frozen(self.knots))
         _require_knots(self.knots)
+        if not 0 < len(self.names) == len(self.weights):
+            raise NetworkError("An axis needs a weight for each of its nodes.")
 
     @classmethod
-    def over(cls, name: str, sample: Array) -> "Axis":
-        """Knots at evenly spaced normal scores of `sample`, or at its few levels."""
+    def over(cls, direction: Mapping[str, float], columns: Columns) -> "Axis":
+        """Knots at evenly spaced normal scores of the runs, or at their few levels."""
+        sample = _along(direction.items(), columns)
         count = int(np.clip(np.sqrt(len(sample)) / 3, 4, 14))
         if len(knots := np.unique(sample)) > count:
             reach = np.sqrt(2 * np.log(len(sample))) - 1.45
             levels = np.r_[0, normal_cdf(np.linspace(-reach, reach, count - 2)), 1]
             knots = np.unique(np.quantile(sample, levels))
-        return cls(name, knots)
+        return cls(tuple(direction), tuple(direction.values()), knots)
 
     @property
     def orders(self) -> int:
@@ -62,14 +67,18 @@ class Axis:
 
     def __call__(self, columns: Columns, orders: int) -> Array:
         """A row for each order from 1 to at least `orders`. The nodes of a `State` share them."""
-        key = self.name, self.knots.tobytes()
+        key = self.names, self.weights, self.knots.tobytes()
         memo = columns.memo if isinstance(columns, State) else {}
         if len(memo.get(key, ())) < orders:
-            spline = _splines(key[1])
+            spline = _splines(key[-1])
             some = interpolate.PPoly.construct_fast(spline.c[..., :orders].copy(), spline.x)
-            values = np.atleast_1d(floats(columns[self.name]))
+            values = _along(zip(self.names, self.weights, strict=True), columns)
             memo[key] = np.ascontiguousarray(_continued(some, self.knots, values).T)
         return memo[key]
+
+
+def _along(direction: Iterable[tuple[str, float]], columns: Columns) -> Array:
+    return np.atleast_1d(floats(sum(weight * floats(columns[name]) for name, weight in direction)))
 
 
 @lru_cache(maxsize=256)
@@ -77,11 +86,14 @@ def _splines(packed: bytes) -> Any:
     """The splines on these knots, orthonormal under a weight like the density of the runs."""
     knots = np.frombuffer(packed)
     place, standard = np.linspace(0, 1, len(knots)), (knots - np.median(knots)) / np.ptp(knots)
-    shapes = [standard**k for k in range(4)] + [np.cos(np.pi * k * place) for k in range(3, 16)]
-    weight = np.exp(-6 * (place - 0.5) ** 2)[:, None]
-    q, r = np.linalg.qr(weight * np.transpose(shapes[: len(place)]))
-    values = q * np.sign(np.diag(r)) / weight
-    return interpolate.CubicSpline(knots, values[:, 1:] / values[0, 0])
+    waves = [np.cos(np.pi * k * place) for k in range(3, 16)]
+    shapes = np.transpose([*(standard**k for k in range(4)), *waves][: len(knots)])
+    spline = interpolate.CubicSpline(knots, shapes)
+    # The waves get natural ends, or they would overshoot in the long, sparse outer intervals.
+    spline.c[..., 4:] = interpolate.CubicSpline(knots, shapes, bc_type="natural").c[..., 4:]
+    r = np.linalg.qr(np.exp(-6 * (place - 0.5) ** 2)[:, None] * shapes)[1]
+    mixing = np.linalg.inv(r) * np.sign(np.diag(r)) * abs(r[0, 0])
+    return interpolate.PPoly(spline.c @ mixing[:, 1:], knots)
 
 
 def products(axes: tuple[Axis, ...], terms: tuple[Term, ...], columns: Columns) -> list[Array]:
@@ -113,7 +125,7 @@ class Surface:
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        return tuple(axis.name for axis in self.axes)
+        return tuple(dict.fromkeys(name for axis in self.axes for name in axis.names))
 
     def __call__(self, columns: Columns) -> Array:
         parts = products(self.axes, self.terms, columns)

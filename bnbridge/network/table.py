@@ -1,10 +1,30 @@
 """A user's table, checked before anything is fitted to it or predicted from it."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import InputError
+
+
+def as_table(rows: object) -> pd.DataFrame:
+    """A DataFrame from one, or from a dict of columns, or from a single row."""
+    if isinstance(rows, pd.DataFrame):
+        return rows
+    if not isinstance(rows, Mapping | pd.Series):
+        raise InputError(f"Give a DataFrame, not {type(rows).__name__}. `read_table` reads a file.")
+    try:
+        return pd.DataFrame({name: np.atleast_1d(column) for name, column in rows.items()})
+    except ValueError:
+        raise InputError("The columns differ in length. Give each a value for every row.") from None
+
+
+def require_enough(rows: int) -> None:
+    """Refuse a table that is too short to fit anything to."""
+    if rows < 10:
+        raise InputError(f"The table has {rows} rows. A network needs 10 or more.")
 
 
 def numeric_columns(table: pd.DataFrame) -> dict[str, Array]:

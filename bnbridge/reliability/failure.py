@@ -9,6 +9,8 @@ import numpy as np
 from bnbridge.arrays import Seed
 from bnbridge.errors import BnbridgeWarning, InputError, require_known
 from bnbridge.network import Queries
+from bnbridge.network.formula import Formula
+from bnbridge.network.nodes import Derived
 from bnbridge.reliability import region
 from bnbridge.reliability.design_point import (
     ConvergenceError,
@@ -65,6 +67,16 @@ def failure_probability(
         result = _described(problem, estimate, _outcome_note(estimate, cov))
     else:
         estimate, result = _by_design_point(problem, method, cov)
+    if (
+        isinstance(failure, str)
+        and failure.strip() in network.network.nodes
+        and not _as_condition(network, failure)
+    ):
+        result = _cautioned(result, f"It was taken to fail where {failure.strip()} is at most 0.")
+    if result.is_upper_bound and (stopped := region.stopped_at_the_runs(problem)):
+        most = min(1.0, 3.7 / result.fitted_runs)
+        note = f"{', '.join(stopped)} cannot go beyond the runs, which show only Pf < {most:.1e}."
+        return replace(_cautioned(result, note), fit_interval=(0, most), full_interval=(0, most))
     if refits and result.fitted_runs:
         result = with_fit_error(result, problem, estimate, refits)
     elif result.fitted_runs:
@@ -95,9 +107,22 @@ def pose(
             "cov is a fraction above 0, such as 0.05, and max_evaluations a positive number; they "
             f"are {cov} and {max_evaluations}."
         )
+    if isinstance(failure, str) and (condition := _as_condition(network, failure)):
+        failure = condition
     problem = Problem(network, failure, int(max_evaluations), np.random.default_rng(rng), keep=keep)
     refuse_ratios(failure, network.network.nodes)
     return problem
+
+
+def _as_condition(network: Queries, name: str) -> Formula | None:
+    """The name of a node that is itself a condition means that condition."""
+    node = network.network.nodes.get(name.strip())
+    function = node.function if isinstance(node, Derived) else None
+    return function if isinstance(function, Formula) and function.is_condition else None
+
+
+def _cautioned(result: FailureProbability, sentence: str) -> FailureProbability:
+    return replace(result, notes=(*result.notes, sentence), cautions=(*result.cautions, sentence))
 
 
 def _by_design_point(

@@ -225,7 +225,7 @@ class Problem:
 class _Tolerant(Derived):
     """A derived node that passes NaN on, so that its probability can be weighed."""
 
-    def compute(self, columns: Columns, size: int) -> Array:
+    def compute(self, columns: Columns, size: int, excused: Mask | bool = False) -> Array:
         return np.broadcast_to(self.function(columns), size)
 
 

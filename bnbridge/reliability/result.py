@@ -26,7 +26,7 @@ class FailureProbability(Shown):
     basis: str | None = None
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
-    """Those of the notes that are the network's own, which `str` repeats."""
+    """Those of the notes that `str` repeats, such as the network's own."""
     cov: float | None = None
     """The coefficient of variation that sampling reached."""
     fitted_runs: int = 0

@@ -163,6 +163,11 @@ def test_an_intervention_acts_on_children_and_not_on_parents(normal):
     assert normal.intervene({"y": 150}).mean().tolist() == pytest.approx([10, 150])
 
 
+def test_a_reading_far_outside_the_support_is_refused():
+    with pytest.raises(bb.ImpossibleEvidenceError, match="Check the units"):
+        pair(stats.uniform(), stats.norm()).condition({"x": bb.measured(50, 0.1)})
+
+
 def test_a_misspelt_node_gets_a_suggestion(trucks):
     with pytest.raises(bb.UnknownNameError, match="Did you mean 'WT'"):
         trucks.condition({"wt": 2000})

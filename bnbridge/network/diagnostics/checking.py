@@ -13,10 +13,11 @@ from bnbridge.errors import InputError, require_known
 from bnbridge.network.choice import Runs
 from bnbridge.network.diagnostics.calibration import calibration
 from bnbridge.network.diagnostics.copula_tests import matrix_tests, pair_tests
+from bnbridge.network.doubts import related_roots
 from bnbridge.network.fitting import MOST_KEPT
 from bnbridge.network.network import Network
 from bnbridge.network.nodes import RandomNode
-from bnbridge.network.table import numeric_columns
+from bnbridge.network.table import as_table, numeric_columns
 from bnbridge.notebook import Shown
 
 _FEWEST = 40
@@ -69,8 +70,10 @@ def check(
     If `runs` are absent, or are mostly its own, it is fitted again to three quarters of them and
     judged on the rest. Each node is predicted from its parents, or from the inputs `given`.
     """
+    if not isinstance(network, Network):
+        raise InputError("Only a network without evidence can be checked. Give its `.network`.")
     own = network.runs
-    table = own if runs is None else runs
+    table = own if runs is None else as_table(runs)
     if table is None:
         raise InputError(
             "This network was built by hand. Give it a table of runs to check against."
@@ -93,6 +96,10 @@ def check(
         judged = judged[distinct]
     judged = judged.at_most(_MOST_JUDGED)
     nodes = calibration(fitted, judged.columns, given)
+    for first, second, rank in related_roots(network.nodes, every):
+        if second in nodes.index:
+            reason = f"it is taken as independent of {first}, but they correlate by {rank:.2f}"
+            nodes.loc[second, ["verdict", "reason"]] = "poor", reason
     return Diagnostics(network, every, nodes, f"{len(judged):,} {how}")
 
 

@@ -45,7 +45,9 @@ def fit_to_tails(model: PierModel, runs: pd.DataFrame) -> Network:
     # A residual is tied to those before it. With these last, a failure probability needs none.
     last = [name for name in nodes.unchecked if name in runs]
     ordered = runs[[*runs.columns.drop(last), *last]]
-    return _fit(model, ordered, parents).intervene(model.sources.margins)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)  # the design ties the inputs together on purpose
+        return _fit(model, ordered, parents).intervene(model.sources.margins)
 
 
 def fit_to_sample(model: PierModel, runs: pd.DataFrame) -> Network:
