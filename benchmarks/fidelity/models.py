@@ -1,6 +1,6 @@
-"""Three simulators with the same inputs: two loads, W1 and W2, and a flood, `rain`.
+"""Four simulators with the same inputs: two loads, W1 and W2, and a flood, `rain`.
 
-The fitting was developed on the pier. The other two were written once and never tuned on.
+The fitting was developed on the pier and the resonance. The other two were never tuned on.
 """
 
 from collections.abc import Callable
@@ -32,7 +32,7 @@ def pier(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     return model.simulate(model.draw(len(inputs), rng=rng).assign(**given))[list(RESPONSES)]
 
 
-def non_monotone(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+def resonance(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """A resonance that the flood passes through, an imbalance, and a mode that comes and goes."""
     one, two, rain = (inputs[name] for name in INPUTS)
     noise = rng.standard_normal((3, len(inputs)))
@@ -43,6 +43,19 @@ def non_monotone(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame
             "sway": (one + two) * amplification * np.exp(0.1 * noise[0]),
             "imbalance": np.hypot(one - two, 150) * (1 + 0.15 * noise[1]),
             "twist": one * np.sin(2 * np.sqrt(rain / 5)) + 0.2 * two * noise[2],
+        }
+    )
+
+
+def non_monotone(inputs: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Scour that a live bed refills, a strength that peaks with the load, and a V-shaped lean."""
+    one, two, rain = (inputs[name] for name in INPUTS)
+    noise = rng.standard_normal((3, len(inputs)))
+    return pd.DataFrame(
+        {
+            "hole": (1 + rain / 4) * np.exp(-rain / 15) * (1 + 0.08 * noise[0]),
+            "reserve": 5000 - (one + 0.5 * two - 1000) ** 2 / 400 - 20 * rain + 100 * noise[1],
+            "lean": np.abs(0.01 * (one - 640) + 0.2 * (rain - 12) + 0.5 * noise[2]),
         }
     )
 
@@ -79,6 +92,7 @@ def tail_network(name: str, size: int, rng: np.random.Generator) -> bb.Network:
 
 MODELS: dict[str, Callable[[pd.DataFrame, np.random.Generator], pd.DataFrame]] = {
     "pier": pier,
+    "resonance": resonance,
     "non-monotone": non_monotone,
     "tail-dependent": tail_dependent,
 }
