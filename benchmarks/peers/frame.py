@@ -1,76 +1,85 @@
-"""A linear run of the pier's bent, beside OpenSeesPy in a loop."""
+"""One linear run of the pier: bnbridge on arrays, beside OpenSeesPy in a loop."""
+
+from itertools import pairwise
 
 import numpy as np
 import openseespy.opensees as ops
 from contest import Contest, seconds
 
-from bnbridge.structures.bent import BearingLoad, Bent, ColumnLoad
+import bnbridge as bb
+from bnbridge.structures.bent import BearingLoad, Bent
 from bnbridge.structures.outline import Outline
+from bnbridge.studies.kinds.pier.loads import Loads
+from bnbridge.studies.kinds.pier.model import PierModel
 
-COLUMN, CAP, MODULUS, UNIT_WEIGHT = Outline.circle(1.4), Outline(1.4, 1.4), 23.26e6, 23.54
-GIRDERS, STATIONS = (-5, -3, -1, 1, 3, 5), (-6, -5, -3, -1, 1, 3, 5, 6)
-DECK = 153 * 35 / 6
-
-
-def ours(height, first, second, drag):
-    cap = {"cap_length": 12, "cap_width": 1.4, "cap_depth": 1.4}
-    bent = Bent(columns=(-3, 3), outline=COLUMN, modulus=MODULUS / 1000, **cap)
-    loads = [BearingLoad(3, first, 0.35), BearingLoad(-3, second, -0.35)]
-    loads += [BearingLoad(y, DECK) for y in GIRDERS]
-    column = bent.analyse(height, loads, [ColumnLoad(across=drag)])[0]
-    return np.column_stack([column[name] for name in ("P", "U_long", "U_trans")])
+RUNS, PEER_RUNS = 100_000, 1000
 
 
-def theirs(height, first, second, drag):
+def opensees(bent: Bent, height: float, loads: list[BearingLoad], drag: float, wet: float) -> list:
+    """The axial force and the top's two sways for the first column, with loads as plain numbers."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     ops.geomTransf("Linear", 1, 1, 0, 0)
     ops.timeSeries("Constant", 1)
     ops.pattern("Plain", 1, 1)
-    top = {y: tag for tag, y in enumerate(STATIONS, start=1)}
+    modulus, half = 1000 * bent.modulus, bent.cap_length / 2
+    places = sorted({-half, half, *bent.columns, *(load.y for load in loads)})
+    tags = {y: tag for tag, y in enumerate(places, 1)}
 
-    def member(tag, start, end, shape):
-        section = shape.area, MODULUS, MODULUS / 2.4, shape.torsion, *shape.inertias
-        ops.element("elasticBeamColumn", tag, start, end, *section, 1)
+    def member(start: int, end: int, outline: Outline, *line_load: float) -> None:
+        sizes = outline.area, modulus, modulus / 2.4, outline.torsion, *outline.inertias
+        ops.element("elasticBeamColumn", start, start, end, *sizes, 1)
+        ops.eleLoad("-ele", start, "-type", "-beamUniform", *line_load)
 
-    for y, tag in top.items():
+    for y, tag in tags.items():
         ops.node(tag, 0, y, height)
-        if tag > 1:
-            member(tag, tag - 1, tag, CAP)
-            ops.eleLoad("-ele", tag, "-type", "-beamUniform", -UNIT_WEIGHT * CAP.area, 0)
-    for tag, y in ((21, -3), (22, 3)):
-        ops.node(tag, 0, y, 0)
-        ops.fix(tag, *[1] * 6)
-        member(tag, tag, top[y], COLUMN)
-        ops.eleLoad("-ele", tag, "-type", "-beamUniform", -drag, 0, -UNIT_WEIGHT * COLUMN.area)
-    for y, down, offset in (
-        (3, first, 0.35),
-        (-3, second, -0.35),
-        *((y, DECK, 0) for y in GIRDERS),
-    ):
-        ops.load(top[y], 0, 0, -down, 0, down * offset, 0)
-    ops.constraints("Plain")
-    ops.numberer("RCM")
+    cap = Outline(bent.cap_width, bent.cap_depth)
+    for start, end in pairwise(tags.values()):
+        member(start, end, cap, -bent.unit_weight * cap.area, 0, 0)
+    for k, y in enumerate(bent.columns):
+        base, surface, weight = 100 + k, 200 + k, bent.unit_weight * bent.outline.area
+        ops.node(base, 0, y, 0)
+        ops.node(surface, 0, y, wet)
+        ops.fix(base, 1, 1, 1, 1, 1, 1)
+        member(base, surface, bent.outline, -drag, 0, -weight)
+        member(surface, tags[y], bent.outline, 0, 0, -weight)
+    for load in loads:
+        ops.load(tags[load.y], 0, 0, -load.down, 0, load.down * load.offset, 0)
     ops.system("BandSPD")
-    ops.algorithm("Linear")
+    ops.numberer("RCM")
+    ops.constraints("Plain")
     ops.integrator("LoadControl", 1)
+    ops.algorithm("Linear")
     ops.analysis("Static")
     ops.analyze(1)
-    return ops.eleForce(21)[2], *ops.nodeDisp(top[-3])[:2]
+    forces = [ops.eleForce(tag + k) for k in range(len(bent.columns)) for tag in (100, 200)]
+    return [forces[0][2], *ops.nodeDisp(tags[bent.columns[0]])[:2]]
 
 
 def contests():
-    runs = np.random.default_rng(1).uniform([8, 100, 100, 1], [11, 900, 900, 20], (2500, 4))
-    our_time, our_values = seconds(lambda: ours(*runs.T), 7)
-    their_time, their_values = seconds(lambda: np.array([theirs(*run) for run in runs.tolist()]), 2)
-    gap = (np.abs(our_values - their_values).max(axis=0) / np.abs(their_values).max(axis=0)).max()
-    costs = 1e6 * our_time / len(runs), 1e6 * their_time / len(runs)
+    study = bb.load_study("pier-scour")
+    model = PierModel(study)
+    causes = model.with_causes({n: x.to_numpy() for n, x in model.draw(RUNS, rng=1).items()})
+    own, (ours, *_) = seconds(lambda: model.analyse(causes), 3)
+
+    loading = Loads(study, None)
+    bearings, (water,) = (
+        loading.on_cap(causes),
+        loading.on_columns(causes["depth"], causes["scour"]),
+    )
+    downs = np.transpose([np.broadcast_to(load.down, RUNS)[:PEER_RUNS] for load in bearings])
+    rows = [
+        [BearingLoad(b.y, down, b.offset) for b, down in zip(bearings, row, strict=True)]
+        for row in downs.tolist()
+    ]
+    bent, runs = (
+        study.frame,
+        list(zip(causes["height"], rows, water.across, water.top, strict=False)),
+    )
+    peer, theirs = seconds(lambda: [opensees(bent, *run) for run in runs], 3)
+    mine = np.transpose([ours[name][:PEER_RUNS] for name in ("P", "U_long", "U_trans")])
+    difference = np.max(np.abs(mine - theirs) / np.abs(theirs).max(axis=0))
+    costs, agreement = (1e6 * own / RUNS, 1e6 * peer / PEER_RUNS), f"within {difference:.0e}"
     yield Contest(
-        "One linear run of the pier",
-        "OpenSeesPy",
-        *costs,
-        20,
-        f"within {gap:.0e}",
-        gap < 1e-6,
-        "µs",
+        "One linear run of the pier", "OpenSeesPy", *costs, 20, agreement, difference < 1e-6, "µs"
     )

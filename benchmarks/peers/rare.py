@@ -1,22 +1,18 @@
 """Pf = 1e-6 to a 10 % coefficient of variation on the pier network, beside OpenTURNS' subsets.
 
-    python benchmarks/rare_failure.py [SEEDS]
-
 Both sample the same map from standard normals. The scatter between seeds is the true precision.
 """
 
-import sys
-import time
-import tracemalloc
 from pathlib import Path
 
 import numpy as np
 import openturns as ot
+from contest import Contest
 from scipy import optimize
 
 import bnbridge as bb
 
-PIER = bb.load(Path(__file__).parent.parent / "networks/pier-scour.json")
+PIER = bb.load(Path(__file__).parents[2] / "networks/pier-scour.json")
 
 
 def slim_pier(diameter):
@@ -51,33 +47,16 @@ def peer(network, seed, size):
     return result.getProbabilityEstimate(), evaluations, result.getCoefficientOfVariation()
 
 
-def report(title, estimate, seeds, truth):
-    start = time.process_time()
-    chances, evaluations, claimed = np.transpose([estimate(seed) for seed in range(seeds)])
-    print(
-        f"{title:28} ratio {chances.mean() / truth:.2f}, CoV claimed {claimed.mean():.3f} and "
-        f"seen {chances.std(ddof=1) / truth:.3f}, {evaluations.mean():7,.0f} evaluations, "
-        f"{(time.process_time() - start) / seeds:.2f} CPU s",
-        flush=True,
-    )
-
-
-def main(seeds):
+def contests(seeds=20):
     diameter = optimize.brentq(
         lambda d: np.log(ours(slim_pier(d), 0)[0] / 1e-6), 0.5, 1.2, xtol=1e-3
     )
     network = slim_pier(diameter)
     truth = ours(network, 0, cov=0.01)[0]
-    print(f"A column of {diameter:.3f} m has Pf = {truth:.2e}")
-    report("bnbridge", lambda seed: ours(network, seed), seeds, truth)
-    for size in (5000, 15_000):
-        report(f"OpenTURNS, {size:,} a level", lambda s, n=size: peer(network, s, n), seeds, truth)
-    for budget in (100_000, 1_000_000):
-        tracemalloc.start()
-        bb.failure_probability(network, "slim > 1", cov=1e-4, max_evaluations=budget, rng=0)
-        print(f"Peak memory at {budget:,}: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
-        tracemalloc.stop()
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20)
+    mine = np.transpose([ours(network, seed) for seed in range(1, 1 + seeds)])
+    other = np.transpose([peer(network, seed, 15_000) for seed in range(seeds)])  # it claims 10 %
+    scatter = [chances.std(ddof=1) / truth for chances, *_ in (mine, other)]
+    gap = abs(mine[0].mean() / other[0].mean() - 1)
+    agreement = "means within {:.0%}; true CoV {:.2f} and {:.2f}".format(gap, *scatter)
+    costs, work = (mine[1].mean(), other[1].mean()), "Pf of 1e-6 to a 10 % CoV"
+    yield Contest(work, "OpenTURNS", *costs, 2, agreement, gap < 0.15, "evaluations")
