@@ -49,6 +49,12 @@ class _Dialect:
         """Whether those are only ever marks within its numbers."""
         return not set("".join(self.words + self.layout.names)) & set(separators)
 
+    def names_a_row_of(self, other: "_Dialect") -> bool:
+        """Whether it passed over the header of `other`, and took a row of its data for names."""
+        cells = self.separator.join(self.layout.names).split(other.separator)
+        alike = any(map(is_number, cells)) == any(map(is_number, other.cells))
+        return other.separator != " " and self.skipped > other.skipped and len(cells) > 1 and alike
+
 
 def read_delimited(source: Source, *, ragged: bool = False) -> pd.DataFrame:
     """The table in a text file. Unless it may be `ragged`, a short row is remarked on."""
@@ -86,7 +92,7 @@ def head_lines(source: Source) -> list[str]:
 
 
 def _dialect(lines: list[str], source: Source) -> _Dialect:
-    """Of the separators that give names over data, the one that leaves least text."""
+    """Of the separators that part the header as well as the data, the one leaving least text."""
     hint = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
     plain = ["\n" if _COMMENT.match(line) else line for line in lines]
     plain[: bool(hint)] = ["\n"] * bool(hint)
@@ -107,6 +113,7 @@ def _dialect(lines: list[str], source: Source) -> _Dialect:
             firm = [each for each in found if each.separator not in ", "]
             spaced = [each for each in found if each.separator == " "]
             found = [e for e in found if e not in spaced or (not firm and e.lacks(usual))]
+            found = [e for e in found if not any(map(e.names_a_row_of, found))]
         if found:
             return min(found, key=lambda each: sum(map(len, each.words)))
     raise errors[0]

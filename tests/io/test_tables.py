@@ -254,3 +254,17 @@ def test_damaged_bytes_give_a_table_or_a_message(read, recwarn):
         except bb.BnbridgeError:
             refused += 1
     assert 0 < refused < 150
+
+
+@pytest.mark.parametrize(("separator", "other"), [(";", ","), ("\t", ","), ("|", ","), (",", ";")])
+@pytest.mark.parametrize("cost", ["7", "none yet"])
+def test_the_headers_separator_wins_over_one_in_every_row(read, separator, other, cost):
+    rows = [[name, cost, f"min(S{other} 65{other} 70)"] for name in "abc"]
+    table = read("\n".join(map(separator.join, [["bridge", "cost", "change"], *rows])))
+    assert list(table) == ["bridge", "cost", "change"]
+    assert table.astype(str).to_numpy().tolist() == rows
+
+
+def test_a_title_with_commas_is_not_the_header(read):
+    table = read("Pier 3, north, 2020\nP, total;M\n1,5;2,5\n3,5;4,5\n5,5;6,5\n")
+    assert table.to_dict("list") == {"P, total": [1.5, 3.5, 5.5], "M": [2.5, 4.5, 6.5]}
