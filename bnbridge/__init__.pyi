@@ -96,6 +96,7 @@ from .report.decision_plots import plot_inspection as plot_inspection
 from .report.decision_plots import plot_optimum as plot_optimum
 from .report.decision_plots import plot_plans as plot_plans
 from .report.diagnostics import plot_sensitivity as plot_sensitivity
+from .report.display import Display as Display
 from .report.explorer import explore as explore
 from .report.frequency import plot_return_levels as plot_return_levels
 from .report.graph import plot_correlations as plot_correlations

@@ -1,7 +1,7 @@
 """The array types used throughout, and the standard normal on them."""
 
 from collections.abc import Iterator, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +20,11 @@ LARGEST_SCORE = 37.0
 def floats(values: ArrayLike) -> Array:
     """`values` as an array of floats."""
     return np.asarray(values, dtype=np.float64)
+
+
+def as_columns(table: Any) -> dict[str, Array]:
+    """Each column of a DataFrame, or of a mapping, as floats."""
+    return {str(name): floats(column) for name, column in table.items()}
 
 
 def frozen(values: ArrayLike) -> Array:

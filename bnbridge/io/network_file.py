@@ -16,6 +16,7 @@ import pandas as pd
 
 from bnbridge.errors import BnbridgeError, FileError, InputError
 from bnbridge.io.files import PathLike, read_text, write_files
+from bnbridge.io.output_folder import network_path
 from bnbridge.network import Network
 from bnbridge.network.nodes import Node
 from bnbridge.network.table import numeric_columns
@@ -32,7 +33,8 @@ def save(network: Network, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Network:
-    """The network in a file written by `save`."""
+    """The network in a file written by `save`, or in a study's output folder."""
+    path = network_path(path)
     try:
         document = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:

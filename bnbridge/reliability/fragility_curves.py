@@ -133,21 +133,21 @@ def critical_value(
     failure: Failure,
     node: str,
     *,
-    beta: float,
+    target: float,
     between: tuple[float, float] | None = None,
     intervene: bool = False,
     cov: float = 0.05,
     refits: int = 0,
     rng: Seed = None,
 ) -> CriticalValue:
-    """The heaviest truck, deepest scour or weakest concrete that keeps the index `beta`.
+    """The heaviest truck, deepest scour or weakest concrete that keeps the index `target`.
 
     The range `between` is by default the node's 0.1 to 99.9 % quantiles. It is scanned at nine
     values from its safe end, and the first crossing is refined.
     """
     require_known("node", [node], network.network.nodes)
-    if not -7 < beta < 7:
-        raise InputError(f"The target is a reliability index below 7, such as 3.5, not {beta!r}.")
+    if not -7 < target < 7:
+        raise InputError(f"The target is a reliability index below 7, such as 3.5, not {target!r}.")
     grid, discrete = _scan(network, node, between)
     seed = int(np.random.default_rng(rng).integers(2**63))
 
@@ -157,13 +157,13 @@ def critical_value(
         return failure_probability(case, failure, cov=cov, refits=refits, rng=seed)
 
     def surplus(value: float) -> float:
-        return max(at(value).beta, -8) - beta
+        return max(at(value).beta, -8) - target
 
     def outcome(value: float | None, *, reached: bool = True) -> CriticalValue:
         where = grid[0] if value is None else value
         return CriticalValue(
             node=node,
-            target=beta,
+            target=target,
             searched=(min(grid), max(grid)),
             value=value,
             reached=reached,
@@ -180,12 +180,12 @@ def critical_value(
         return outcome(grid[-1], reached=False)
     if discrete:
         return outcome(crossing[0])
-    value, slope = _refine(surplus, *crossing, tolerance=cov / max(abs(beta), 1))
+    value, slope = _refine(surplus, *crossing, tolerance=cov / max(abs(target), 1))
     found = outcome(value)
     if not slope:
         return found
     ends = np.clip(found.failure.full_interval or found.failure.interval, 1e-300, 1 - 1e-16)
-    low, high = np.sort(value + (beta + normal_quantile(ends)) / slope)
+    low, high = np.sort(value + (target + normal_quantile(ends)) / slope)
     return replace(found, interval=(min(float(low), value), max(float(high), value)))
 
 

@@ -18,10 +18,12 @@ def scenario_section(result: StudyResult, display: Display, headline: Sequence[s
     table, titles = result.scenarios, result.scenarios.index.unique("scenario")
     means = display.rows(table["mean"].unstack("scenario").loc[list(headline), titles]).T
     whole = [Grid(display.rows(table.loc[title]), title, folded=True) for title in titles]
+    fitted = result.network.runs is not None
+    extremes = " Min and max are the extremes of the runs." if fitted else ""
     return Section(
         "Scenarios",
         [
-            Grid(means, "Means from the network. Min and max are the extremes of the runs."),
+            Grid(means, "Means from the network." + extremes),
             "Every node in each scenario, with the sampling error of its mean:",
             *whole,
         ],

@@ -1,13 +1,13 @@
 """The part of a pier's report that says how, and how likely, it fails."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
-from bnbridge.reliability import FailureProbability, fragility
+from bnbridge.reliability import fragility
 from bnbridge.reliability.time_basis import ServiceLife
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.report.failures import INTERVAL, failure_table
 from bnbridge.report.frequency import plot_return_levels
 from bnbridge.report.plots import plot_exceedance, plot_interaction
 from bnbridge.report.reliability_plots import plot_fragility, plot_importance
@@ -73,20 +73,9 @@ def _probabilities(result: PierResult) -> Grid:
     rows |= {"solving the frame": safety.check, "the same without scour": safety.unscoured}
     if safety.life:
         rows["over its life"] = safety.life.failure
-    table = pd.DataFrame({title: _row(pf) for title, pf in rows.items()}).T
+    table = failure_table(rows, ["Pf", "β", INTERVAL, "per", "beyond the runs"])
     caption = "The pier fails when any column does, in any mode. Intervals are of sampling alone."
     return Grid(table, caption)
-
-
-def _row(pf: FailureProbability) -> dict[str, str]:
-    less, more = ("< ", "> ") if pf.is_upper_bound else ("", "")
-    return {
-        "Pf": f"{less}{pf.probability:.2e}",
-        "β": f"{more}{pf.beta:.2f}",
-        "95 % interval": "–" if less else "{:.1e} to {:.1e}".format(*pf.interval),
-        "per": str(pf.basis),
-        "beyond the runs": "–" if pf.beyond_data is None else f"{pf.beyond_data:.0%}",
-    }
 
 
 def _causes(result: PierResult, display: Display) -> Section:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bnbridge.arrays import Mask, floats
+from bnbridge.arrays import Mask, as_columns
 from bnbridge.errors import BnbridgeWarning
 from bnbridge.network import Network, fit
 from bnbridge.network.formula import Formula, FormulaMargin
@@ -86,7 +86,7 @@ class Simulation:
         It needs no network, so it checks one; but it sees only what the runs reach.
         """
         finished = self.finished
-        columns = {str(name): floats(column) for name, column in finished.items()}
+        columns = as_columns(finished)
         for name, definition in (derived or {}).items():
             node = Derived(name, as_function(definition, list(columns), name))
             columns[name] = node.compute(columns, len(finished))

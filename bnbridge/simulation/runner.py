@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Columns, Mask, floats
+from bnbridge.arrays import Columns, Mask, as_columns
 from bnbridge.errors import BnbridgeWarning, InputError
 from bnbridge.simulation.gathered import Batch, Gathered
 from bnbridge.simulation.models import Model, Part
@@ -39,7 +39,7 @@ class Runner:
         self, stage: str, model: Model, table: pd.DataFrame, *, strict: bool = False
     ) -> Gathered:
         """The responses to each row of `table`. If `strict`, a crash is raised and not recorded."""
-        inputs = {str(name): floats(column) for name, column in table.items()}
+        inputs = as_columns(table)
         runs = Gathered(len(table))
         self._resume(runs, stage, inputs)
         if self.retry_failed or (not strict and _hopeless(runs)):

@@ -23,6 +23,7 @@ from bnbridge.io.reading import Reading, Source
 from bnbridge.io.units import conversion, magnitude
 from bnbridge.network.families import from_moments
 from bnbridge.network.margins import Margin, as_margin
+from bnbridge.reliability.refitting import FEWEST_REFITS
 
 
 class Table(BaseModel):
@@ -145,12 +146,21 @@ def _known_unit(unit: str) -> str:
     return unit
 
 
+def _enough_refits(refits: int) -> int:
+    if 0 < refits < FEWEST_REFITS:
+        raise InputError(f"Give 0, or {FEWEST_REFITS} or more.")
+    return refits
+
+
 NOT_NEGATIVE = AfterValidator(_not_negative)
 
 Positive = Annotated[float, Field(gt=0)]
 Position = Annotated[float, in_unit("m")]
 Length = Annotated[float, in_unit("m"), Field(gt=0)]
 Stress = Annotated[float, in_unit("MPa"), Field(gt=0)]
+RandomNumber = Annotated[Margin, random_in_unit("")]
+RandomLength = Annotated[Margin, random_in_unit("m")]
 RandomStress = Annotated[Margin, random_in_unit("MPa")]
+Refits = Annotated[int, Field(ge=0, le=1000), AfterValidator(_enough_refits)]
 Unit = Annotated[str, AfterValidator(_known_unit)]
 FilePath = Annotated[Path, AfterValidator(_beside_study)]

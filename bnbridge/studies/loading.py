@@ -6,6 +6,7 @@ import re
 import typing
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -56,6 +57,11 @@ def parse_setting(text: str) -> tuple[str, object]:
         return key.strip(), value.strip()
 
 
+def kind_module(package: ModuleType, kind: str) -> ModuleType:
+    """The module of `package` that serves studies of this `kind`."""
+    return importlib.import_module(f"{package.__name__}.{kind.replace('-', '_')}")
+
+
 def _require_version(entries: dict[str, Any], source: PathLike) -> None:
     if "version" not in entries:
         raise StudyError(
@@ -85,7 +91,7 @@ def _model(kind: object, source: PathLike) -> type[Study]:
     if not isinstance(kind, str) or kind not in known:
         fault = "has no `kind`" if kind is None else f"has the unknown kind {kind!r}"
         raise StudyError(f"{source} {fault}. {suggestion(kind, known)}")
-    model: type[Study] = importlib.import_module(f"{kinds.__name__}.{kind.replace('-', '_')}").STUDY
+    model: type[Study] = kind_module(kinds, kind).STUDY
     return model
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from bnbridge.errors import BnbridgeWarning, StudyError
+from bnbridge.errors import BnbridgeWarning, Notice, StudyError
 from bnbridge.io.files import PathLike
 from bnbridge.network.evidence import describe
 from bnbridge.simulation.fingerprint import fingerprint
@@ -41,6 +41,14 @@ def run_study(
         study = load_study(study, settings={**(settings or {}), **changes})
     elif settings or changes:
         raise StudyError("This study is already loaded. Give its settings to `load_study`.")
+    if not study.uses_workers and (workers, scheduler, executor) != (None, None, None):
+        warnings.warn(
+            f"A {study.kind} study has no runs to share out, so it uses no workers, scheduler or "
+            "executor. It runs in this process.",
+            Notice,
+            stacklevel=2,
+        )
+        workers = scheduler = executor = None
     with (
         open_pool(workers=workers, scheduler=scheduler, executor=executor) as pool,
         warnings.catch_warnings(record=True) as caught,

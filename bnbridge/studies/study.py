@@ -19,6 +19,8 @@ from bnbridge.studies.fields import Table, Unit
 
 VERSION = 1
 MOST_RUNS = 20_000_000
+NO_EVIDENCE = "no evidence"
+"""The title of the scenario that the others are read against."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +64,8 @@ class Study(Table, ABC):
     report: ReportOptions = ReportOptions()
     decision: DecisionPart | None = None
 
+    uses_workers: ClassVar[bool] = True
+    """Whether it makes its runs through the `Context`, and so on workers and into a store."""
     keeps_runs: ClassVar[bool] = False
     """Whether its stored runs are kept after it has finished, however quick they were."""
 

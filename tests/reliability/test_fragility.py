@@ -43,7 +43,7 @@ def test_evidence_tells_on_causes_and_an_intervention_does_not():
 
 
 def test_the_heaviest_truck_that_keeps_a_target():
-    found = critical_value(NET.condition({"scour": 1}), FAILURE, "truck", beta=3.5, rng=0)
+    found = critical_value(NET.condition({"scour": 1}), FAILURE, "truck", target=3.5, rng=0)
     assert found.value == pytest.approx(375, abs=2)
     assert found.interval[0] < found.value < found.interval[1] < found.interval[0] + 5
     assert str(found).startswith("β ≥ 3.5 is kept up to truck = 37")
@@ -51,25 +51,25 @@ def test_the_heaviest_truck_that_keeps_a_target():
 
 def test_the_least_strength_that_keeps_a_target():
     given = NET.condition({"scour": 1, "truck": 400})
-    found = critical_value(given, FAILURE, "strength", beta=3, rng=0)
+    found = critical_value(given, FAILURE, "strength", target=3, rng=0)
     assert found.value == pytest.approx(540, abs=2)
     assert not found.is_largest
 
 
 def test_a_target_that_is_always_kept_or_never():
     given = NET.condition({"truck": 300})
-    kept = critical_value(given, FAILURE, "scour", beta=1, between=(0, 4), cov=0.2, rng=0)
+    kept = critical_value(given, FAILURE, "scour", target=1, between=(0, 4), cov=0.2, rng=0)
     assert (kept.value, kept.reached) == (4, False)
-    missed = critical_value(given, FAILURE, "scour", beta=6.5, between=(0, 4), cov=0.2, rng=0)
+    missed = critical_value(given, FAILURE, "scour", target=6.5, between=(0, 4), cov=0.2, rng=0)
     assert missed.value is None
     assert "missed already" in str(missed)
 
 
 def test_a_discrete_node_and_a_jump_give_the_safe_side():
     net = NET.intervene({"scour": {0: 0.5, 1: 0.3, 3: 0.2}}).condition({"truck": 300})
-    assert critical_value(net, FAILURE, "scour", beta=3.5, rng=0).value == 1
+    assert critical_value(net, FAILURE, "scour", target=3.5, rng=0).value == 1
     jump = "error + 150 - 100 * (scour > 1.7)"
-    found = critical_value(NET, jump, "scour", beta=3.5, cov=0.2, rng=0)
+    found = critical_value(NET, jump, "scour", target=3.5, cov=0.2, rng=0)
     assert 1.69 < found.value <= 1.7
 
 
@@ -80,8 +80,8 @@ def test_a_discrete_node_and_a_jump_give_the_safe_side():
         (lambda: fragility(NET, FAILURE, {"scour": []}), "finite numbers"),
         (lambda: fragility(NET, FAILURE, {"scour": [9]}), "impossible"),
         (lambda: fragility(NET, FAILURE, "scour"), "by node"),
-        (lambda: critical_value(NET, FAILURE, "scour", beta=9), "below 7"),
-        (lambda: critical_value(NET, FAILURE, "scour", beta=3, between=(1, 1)), "range"),
+        (lambda: critical_value(NET, FAILURE, "scour", target=9), "below 7"),
+        (lambda: critical_value(NET, FAILURE, "scour", target=3, between=(1, 1)), "range"),
     ],
 )
 def test_bad_input_is_named(call, message):

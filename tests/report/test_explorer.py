@@ -219,7 +219,7 @@ def test_the_csv_keeps_formulas_from_a_spreadsheet(hostile):
     ("entries", "failure", "target"),
     [
         ({"kind": "table", "failure": "M > 900"}, "M > 900", 4.7),
-        ({"kind": "girder", "reliability": {"target": 4.2, "target_per": "year"}}, None, 4.2),
+        ({"kind": "girder", "reliability": {"target_beta": 4.2, "target_per": "year"}}, None, 4.2),
         ({"kind": "girder"}, None, None),  # its target is for a life, and the network for a year
     ],
 )

@@ -111,13 +111,13 @@ def test_the_system_is_the_worst_mode_of_the_worst_column_and_always_a_number():
 @pytest.mark.parametrize(
     ("example", "settings", "message"),
     [
-        ("pier-scour", {"time.life": 50}, 'time.basis = "year"'),
+        ("pier-scour", {"time.service_life": 50}, 'time.basis = "year"'),
         ("pier-scour", {"time.basis": "year"}, "trucks.per_flood"),
         ("pier-scour", YEARLY, "rain.wet_days"),
         ("pier-scour", {"flood.discharge": 100}, "not by both"),
         ("pier-scour", {"scour.equation": "froehlich"}, "grain"),
         ("pier-scour", {"lateral.direction": 90}, "either its `force`"),
-        ("pier-scour", {"network.refits": 2}, "5 or more"),
+        ("pier-scour", {"refits": 2}, "5 or more"),
         ("pier-at-risk", {"foundation.least_embedment": 0}, "Springs never yield"),
         ("pier-at-risk", {"foundation.least_embedment": 9}, "less than its `depth`"),
         ("pier-at-risk", {"foundation.soil": "60 kPa"}, "Check its unit"),

@@ -168,3 +168,18 @@ for function, argument in [
 def test_limits_refuse_under_a_memory_cap(tmp_path):
     printed = subprocess.check_output([sys.executable, "-c", CAPPED], cwd=tmp_path, text=True)
     assert printed.split() == ["refused"] * 8
+
+
+def test_too_few_refits_are_refused_before_anything_is_fitted():
+    with pytest.raises(bb.StudyError, match="refits is wrong. Give 0, or 5 or more"):
+        bb.load_study("own-responses", settings={"refits": 3})
+
+
+@pytest.mark.parametrize("example", ["own-responses", "girder-rating"])
+@pytest.mark.parametrize("option", [{"workers": 2}, {"scheduler": "no address"}])
+def test_a_kind_that_cannot_use_workers_says_so(example, option):
+    def stop(stage, done):
+        raise InterruptedError
+
+    with pytest.warns(bb.Notice, match="runs in this process"), pytest.raises(InterruptedError):
+        bb.run_study(example, progress=stop, **option)

@@ -87,7 +87,7 @@ def test_a_wrong_sign_or_unit_is_warned_of(study, old, new, settings, doubt):
         ("M2 [Ton-m]", "M2 [Ton]", {}, "not a unit like kN·m"),
         ("", "", {"table.units.P": "kN"}, "in Ton, and table.units in kN"),
         ("", "", {"check.axial": "Pu"}, "no column 'Pu'"),
-        ("", "", {"formulas.U": "2 * Sa"}, "own 'U' is not what the study computes"),
+        ("", "", {"derived.U": "2 * Sa"}, "own 'U' is not what the study computes"),
         ("\n3,", "\n3,#N/A,,,,,,,\n4,", {}, "missing in 1 of 601 runs, first in run 3"),
     ],
 )
@@ -155,6 +155,6 @@ def test_the_published_column_table_under_the_pier_methods_section(public):
     result, runs = bb.run_study("own-responses", settings=settings), pd.read_csv(path)
     used = SECTION.utilisation(-runs.MaxP, runs.MaxM3, runs.MaxM2, fc=runs.fc, fy=runs.fy)
     assert result.responses["utilisation"].to_numpy() == pytest.approx(used)
-    assert result.results["failed_runs"] == np.sum(used > 1) == 0
+    assert result.results["runs_in_failure"] == np.sum(used > 1) == 0
     assert 0 < result.failure.probability < 3 / len(runs)  # the rule of three
     assert not [text for text in result.warnings if "sign" in text or "unit" in text]

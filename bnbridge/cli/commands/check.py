@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from bnbridge.cli.options import NetworkPath
 from bnbridge.cli.printing import progress, say, say_table
 from bnbridge.cli.table_options import with_table_options
 
 
 @with_table_options
 def check(
-    network: Annotated[Path, Argument(help="A network file, or a study's output folder.")],
+    network: NetworkPath,
     table: Annotated[Path | None, Argument(help="Runs to judge it on; by default its own.")] = None,
     pairs: Annotated[bool, Option("--pairs", help="Also test the copula of each arc.")] = False,
     **reading: Any,
@@ -19,7 +20,7 @@ def check(
     """Judge a network on runs that it has not seen, with a verdict for each node."""
     import bnbridge as bb
 
-    loaded = bb.load(network / "network.json" if network.is_dir() else network)
+    loaded = bb.load(network)
     with progress() as report:
         report("Checking the network", 0)
         checked = bb.check(loaded, bb.read_table(table, **reading) if table else None)

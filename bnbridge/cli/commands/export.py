@@ -5,12 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from bnbridge.cli.options import NetworkPath
 from bnbridge.cli.printing import say
 from bnbridge.errors import FileError
 
 
 def export(
-    network: Annotated[Path, Argument(help="A network file, or a study's output folder.")],
+    network: NetworkPath,
     out: Annotated[Path, Argument(help="A .bif file, or an .xdsl file for GeNIe.")],
     states: Annotated[int, Option(help="The number of states of each node.")] = 5,
 ) -> None:
@@ -19,6 +20,6 @@ def export(
 
     if out.exists():
         raise FileError(f"{out} exists already. Choose another name.")
-    loaded = bb.load(network / "network.json" if network.is_dir() else network)
+    loaded = bb.load(network)
     bb.discretise(loaded, states=states).save(out)
     say(f"Wrote {out}.")

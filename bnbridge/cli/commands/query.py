@@ -2,11 +2,11 @@
 
 import json
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from bnbridge.cli.options import NetworkPath
 from bnbridge.cli.printing import say, say_table
 
 
@@ -17,7 +17,7 @@ class Format(StrEnum):
 
 
 def query(
-    network: Annotated[Path, Argument(help="A network file, or a study's output folder.")],
+    network: NetworkPath,
     given: Annotated[
         list[str] | None,
         Option(help='Evidence: "WT=2000", "height>p95", "P=3000..4000", "scour=2.1+-0.2".'),
@@ -34,7 +34,7 @@ def query(
     from bnbridge.io.json_export import plain_data
     from bnbridge.network.evidence import describe, parse_evidence
 
-    loaded = bb.load(network / "network.json" if network.is_dir() else network)
+    loaded = bb.load(network)
     case = loaded.condition(parse_evidence(given or []))
     summary = case.summary()
     chance = bb.failure_probability(case, failure, rng=seed) if failure else None

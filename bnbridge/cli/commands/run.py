@@ -7,7 +7,6 @@ from typer import Argument, Exit, Option
 
 from bnbridge.cli.options import Scheduler, Workers
 from bnbridge.cli.printing import progress, say
-from bnbridge.errors import FileError
 
 
 def run(
@@ -34,14 +33,14 @@ def run(
 
     Runs are stored as they finish. If it is stopped, the same command goes on from there.
     """
+    from bnbridge.io.output_folder import require_folder
     from bnbridge.report.outputs import write_results
     from bnbridge.studies.loading import load_study, parse_setting
     from bnbridge.studies.resuming import other_stores, store_path, tidied
     from bnbridge.studies.running import run_study
 
     folder = out or Path(f"{Path(study).stem}-results")
-    if any(place.is_file() for place in (folder, *folder.parents)):
-        raise FileError(f"{folder} cannot be a folder, because a file is in the way. Change --out.")
+    require_folder(folder)
     changes = dict(map(parse_setting, settings or []))
     changes |= {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
     loaded = load_study(study, settings=changes)

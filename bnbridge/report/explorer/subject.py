@@ -1,6 +1,5 @@
 """What is explored: a network, and what its study says of failure, the target and scenarios."""
 
-import json
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,8 +8,9 @@ from typing import Any
 
 from bnbridge.decisions.targets import target_beta
 from bnbridge.errors import FileError, InputError
-from bnbridge.io.files import PathLike, read_text
+from bnbridge.io.files import PathLike
 from bnbridge.io.network_file import load
+from bnbridge.io.output_folder import damaged_results, network_path, stored_results
 from bnbridge.network import Network
 from bnbridge.network.evidence import describe, statements
 from bnbridge.network.formula import Formula, quote
@@ -83,15 +83,12 @@ def _open(source: PathLike | Network | StudyResult, announce: Callable[[str], No
 
 
 def _from_folder(folder: Path) -> Subject:
-    path, results = folder / "network.json", folder / "results.json"
-    network = load(path)
+    network, results = load(folder), stored_results(folder)
     try:
-        subject = _described(network, json.loads(read_text(results)) if results.exists() else {})
+        subject = _described(network, results)
     except (ValueError, TypeError, AttributeError, LookupError):
-        raise FileError(
-            f"{results} is not as a study wrote it. Run the study again, or explore {path} alone."
-        ) from None
-    return replace(subject, path=str(path))
+        raise damaged_results(folder) from None
+    return replace(subject, path=str(network_path(folder)))
 
 
 def _described(network: Network, results: Mapping[str, Any]) -> Subject:
@@ -130,7 +127,7 @@ def _target(
         return round(target_beta(decision.target), 2), "The study's target."
     if entries.get("kind") == "girder":
         given = entries.get("reliability", {})
-        index = float(given.get("target", Reliability.model_fields["target"].default))
+        index = float(given.get("target_beta", Reliability.model_fields["target_beta"].default))
         per = given.get("target_per", Reliability.model_fields["target_per"].default)
         if per == network.basis:
             return index, "The study's target."

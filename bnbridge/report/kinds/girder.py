@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -12,6 +11,7 @@ from bnbridge.report import girder_figures as figures
 from bnbridge.report.common import input_section, network_section, scenario_section
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section
+from bnbridge.report.failures import failure_table
 from bnbridge.structures.girders import TGirder
 from bnbridge.studies.kinds.girder import GirderResult
 from bnbridge.studies.kinds.girder.girder import EFFECTS
@@ -59,18 +59,8 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _probabilities(failures: Mapping[str, FailureProbability]) -> pd.DataFrame:
-    rows = {
-        title: {
-            "Pf": f"{'<' * each.is_upper_bound}{each.probability:.2e}".replace("-", "−"),
-            "error": "–"
-            if each.is_upper_bound
-            else f"±{np.ptp(each.interval) / 2 / each.probability:.0%}",
-            "β": f"{'>' * each.is_upper_bound}{each.beta:.2f}",
-            "method": each.method,
-        }
-        for title, each in failures.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    table = failure_table(failures, ["Pf", "error", "β", "method"])
+    return table.assign(Pf=table["Pf"].str.replace("-", "−"))  # a hyphen would break the line
 
 
 def _reliability(result: GirderResult) -> Iterator[Block]:

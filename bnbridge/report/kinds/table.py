@@ -1,12 +1,12 @@
 """The report of a study of one's own table."""
 
 import numpy as np
-import pandas as pd
 
 from bnbridge.report.common import input_section, network_section, scenario_section
 from bnbridge.report.diagnostics import diagnostics_section, sensitivity_section
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
+from bnbridge.report.failures import INTERVAL, failure_table
 from bnbridge.report.plots import plot_exceedance, plot_expectation, plot_interaction
 from bnbridge.report.reliability_plots import plot_importance
 from bnbridge.report.style import GREY
@@ -43,17 +43,7 @@ def _headline(result: TableResult) -> list[str]:
 
 
 def _failure(result: TableResult, display: Display) -> Section:
-    rows = {
-        title: (
-            f"{'< ' * each.is_upper_bound}{each.probability:.2e}",
-            f"{each.interval[0]:.1e} to {each.interval[1]:.1e}",
-            f"{'> ' * each.is_upper_bound}{each.beta:.2f}",
-            each.method,
-        )
-        for title, each in result.failures.items()
-    }
-    columns = ["Pf", "95 % sampling interval", "β", "method"]
-    table = pd.DataFrame(rows.values(), pd.Index(rows, name="scenario"), columns)
+    table = failure_table(result.failures, ["Pf", INTERVAL, "β", "method"]).rename_axis("scenario")
     caption = f"The probability of {result.study.condition}, per {result.network.basis}."
     if result.study.refits and result.failure and (ends := result.failure.full_interval):
         caption += (

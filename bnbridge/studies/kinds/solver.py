@@ -8,17 +8,20 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field, PrivateAttr
 
 from bnbridge.errors import StudyError, require_known
-from bnbridge.network.margins import Margin
 from bnbridge.network.network import as_function
 from bnbridge.reliability import FailureProbability, failure_probability
-from bnbridge.reliability.refitting import FEWEST_REFITS
 from bnbridge.simulation.command import Command
 from bnbridge.simulation.design import WIDEST, Method, draw_design
 from bnbridge.simulation.models import Model
 from bnbridge.simulation.result import Simulation
 from bnbridge.simulation.simulate import STAGE
-from bnbridge.studies.fields import Table, in_unit, random_in_unit
-from bnbridge.studies.study import Context, Study, StudyResult
+from bnbridge.studies.fields import (
+    RandomNumber,
+    Refits,
+    Table,
+    in_unit,
+)
+from bnbridge.studies.study import NO_EVIDENCE, Context, Study, StudyResult
 
 
 class Solver(Table):
@@ -64,11 +67,11 @@ class SolverStudy(Study):
 
     keeps_runs: ClassVar[bool] = True
 
-    inputs: dict[str, Annotated[Margin, random_in_unit("")]]
+    inputs: dict[str, RandomNumber]
     solver: Solver
     failure: str
     basis: str | None = None
-    refits: int = Field(30, ge=0)
+    refits: Refits = 30
     design: Sampling = Sampling()
     derived: dict[str, str] = Field({})
     labels: dict[str, str] = Field({})
@@ -96,7 +99,7 @@ class SolverStudy(Study):
             study=self,
             responses=simulation.runs.assign(**{_WEIGHT: design.weights}),
             network=network,
-            scenarios=network.scenarios({"no evidence": {}, **self.scenarios}),
+            scenarios=network.scenarios({NO_EVIDENCE: {}, **self.scenarios}),
             summary=(
                 f"{self.failure}, from the network: {replace(failure, cautions=())}.",
                 *failure.notes,
@@ -115,8 +118,6 @@ class SolverStudy(Study):
 
     def _check(self, context: Context) -> None:
         """Every name is checked before the first run, which may take hours."""
-        if 0 < self.refits < FEWEST_REFITS:
-            raise StudyError(f"refits is {self.refits}. Give 0, or {FEWEST_REFITS} or more.")
         names = [*self.inputs, *self.solver.responses]
         for name, formula in self.derived.items():
             as_function(formula, names, name)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from bnbridge.arrays import Array, floats
+from bnbridge.arrays import Array, as_columns, floats
 from bnbridge.errors import BnbridgeWarning, require_known
 from bnbridge.network import Network, above, below, percentile
 from bnbridge.network.margins import Margin, as_margin
@@ -22,7 +22,7 @@ from bnbridge.structures.sections import DesignCode
 from bnbridge.studies.kinds.column.inputs import ColumnInputs
 from bnbridge.studies.kinds.column.model import Column, code_loads, ray_angle, reliability
 from bnbridge.studies.kinds.column.network import column_network, utilisation_nodes
-from bnbridge.studies.study import Context, StudyResult
+from bnbridge.studies.study import NO_EVIDENCE, Context, StudyResult
 
 DEAD_SHARES = tuple(tenths / 10 for tenths in range(1, 11))
 _KEYS = ["column", "code"]
@@ -162,7 +162,7 @@ def _zones(column: Column, angles: Array, code: DesignCode) -> Any:
 
 
 def _usual_scenarios(column: Column) -> dict[str, Any]:
-    scenarios: dict[str, Any] = {"no evidence": {}, "heavy load": {"load": above(percentile(95))}}
+    scenarios: dict[str, Any] = {NO_EVIDENCE: {}, "heavy load": {"load": above(percentile(95))}}
     for title, node in {"weak concrete": "fc", "weak steel": "fy"}.items():
         if node in column.margins and not column.margins[node].discrete:
             scenarios[title] = {node: below(percentile(5))}
@@ -170,7 +170,7 @@ def _usual_scenarios(column: Column) -> dict[str, Any]:
 
 
 def _responses(network: Network, inputs: pd.DataFrame) -> pd.DataFrame:
-    columns = {name: floats(values) for name, values in inputs.items()}
+    columns = as_columns(inputs)
     for name, node in network.nodes.items():
         if isinstance(node, Derived):
             columns[name] = node.compute(columns, len(inputs))

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from scipy import stats
 
 from bnbridge.errors import InputError, require_known
-from bnbridge.network.margins import Margin, as_margin
+from bnbridge.network.margins import as_margin
 from bnbridge.structures.sections import (
     DesignCode,
     ParabolaRectangle,
@@ -16,13 +16,17 @@ from bnbridge.structures.sections import (
     StressBlock,
 )
 from bnbridge.structures.sections.concrete import KGF_PER_CM2
-from bnbridge.studies.fields import RandomStress, Stress, Table, random_in_unit
+from bnbridge.studies.fields import (
+    RandomLength,
+    RandomNumber,
+    RandomStress,
+    Stress,
+    Table,
+)
 from bnbridge.studies.kinds.column.model import Column
 from bnbridge.studies.section_table import SectionTable
 from bnbridge.studies.study import Study
 
-RandomLength = Annotated[Margin, random_in_unit("m")]
-RandomRatio = Annotated[Margin, random_in_unit("")]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 _LAWS = {
@@ -55,8 +59,8 @@ class RandomTable(Table):
     width: RandomLength | None = None
     depth: RandomLength | None = None
     cover: RandomLength | None = None
-    steel_loss: RandomRatio | None = None
-    model_factor: RandomRatio | None = None
+    steel_loss: RandomNumber | None = None
+    model_factor: RandomNumber | None = None
 
 
 class ColumnTable(SectionTable):

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bnbridge.arrays import Array, floats
+from bnbridge.arrays import Array, as_columns, floats
 from bnbridge.network.margins import Margin
 from bnbridge.reliability import Moments, moments, second_moment_index
 from bnbridge.structures.sections import CircularSection, DesignCode, RectangularSection
@@ -86,7 +86,7 @@ class Column:
             "first-order mean R": [each.mean for each in linear],
             "first-order sd R": [each.sd for each in linear],
         }
-        columns = {name: floats(values) for name, values in statistics.items()}
+        columns = as_columns(statistics)
         return pd.DataFrame(columns, pd.Index(angles, name="angle"))
 
     def design(self, code: DesignCode, angles: ArrayLike) -> pd.DataFrame:

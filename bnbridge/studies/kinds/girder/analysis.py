@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from bnbridge.studies.kinds.girder.result import (
     summary,
 )
 from bnbridge.studies.kinds.girder.tables import Bridge, Reliability, TrafficTable
-from bnbridge.studies.study import Context, Study
+from bnbridge.studies.study import NO_EVIDENCE, Context, Study
 
 FAILURE = "utilisation > 1"
 _CONDITIONS = {"bending": "bending > 1", "shear": "shear > 1", EITHER: FAILURE}
@@ -40,6 +40,8 @@ _EXTRAPOLATED = (
 
 class GirderStudy(Study, Bridge):
     """A study of the kind "girder"."""
+
+    uses_workers: ClassVar[bool] = False
 
     reliability: Reliability = Reliability()
     alternatives: dict[str, Bridge] = Field({})
@@ -106,7 +108,7 @@ class GirderStudy(Study, Bridge):
             crossing=_crossing(model, seed),
             simulation=simulation,
             indices=questions.indices(pairs, failures),
-            factors=questions.factors(pairs, self.reliability.target),
+            factors=questions.factors(pairs, self.reliability.target_beta),
             ratings=ratings,
             comparison=comparison,
             daily_maxima=maxima,
@@ -117,7 +119,7 @@ class GirderStudy(Study, Bridge):
 
     def _scenarios(self) -> dict[str, Evidence]:
         permit = {questions.PERMIT: {"permit": self.permit.weight}} if self.permit.weight else {}
-        return {"no evidence": {}, **permit, **self.scenarios}
+        return {NO_EVIDENCE: {}, **permit, **self.scenarios}
 
     def _daily_maxima(
         self, model: GirderModel, rng: np.random.Generator, progress: Callable[[str, float], None]

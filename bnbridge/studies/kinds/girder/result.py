@@ -53,7 +53,7 @@ class GirderResult(StudyResult):
 def summary(result: GirderResult) -> Iterator[str]:
     """The answer first, then the rating, the permit and the limits."""
     instant, *periods = result.networks
-    basis, target = str(result.network.basis), result.reliability.target
+    basis, target = str(result.network.basis), result.reliability.target_beta
     indices = result.indices.loc[basis, "second-moment index"]
     weaker = max(EFFECTS, key=lambda k: (result.failures[basis, k].interval[0], -indices[k]))
     index = indices[weaker]
@@ -129,7 +129,7 @@ def headline_numbers(result: GirderResult) -> dict[str, Any]:
         "failures": [
             {"limit state": state, **each.to_dict()} for (_, state), each in result.failures.items()
         ],
-        "scenario_failures": {k: each.to_dict() for k, each in result.scenario_failures.items()},
+        "failure_by_scenario": {k: each.to_dict() for k, each in result.scenario_failures.items()},
         "counted": rows(result.simulation.counted.rename_axis("node")),
         "indices": rows(result.indices),
         "factors": rows(result.factors),

@@ -18,6 +18,8 @@ from bnbridge.studies.fields import (
     Length,
     Position,
     Positive,
+    RandomLength,
+    RandomNumber,
     RandomStress,
     Stress,
     Table,
@@ -33,7 +35,6 @@ Moment = Annotated[float, in_unit("kN*m"), Field(gt=0)]
 LineLoad = Annotated[float, in_unit("kN/m"), Field(ge=0)]
 Count = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(gt=0, le=3)]
-RandomFactor = Annotated[Margin, random_in_unit("")]
 
 
 def require_one(table: Table, *keys: str) -> None:
@@ -120,7 +121,7 @@ class AsBuilt(Table):
     fc: RandomStress | None = None
     fy: RandomStress | None = None
     steel_area: Annotated[Margin, random_in_unit("m^2")] | None = None
-    stirrup_spacing: Annotated[Margin, random_in_unit("m")] | None = None
+    stirrup_spacing: RandomLength | None = None
 
 
 class Design(Table):
@@ -251,9 +252,9 @@ class TrafficTable(FileTable):
 
 
 class ModelFactors(Table):
-    bending: RandomFactor | None = None
-    shear: RandomFactor | None = None
-    live: RandomFactor | None = None
+    bending: RandomNumber | None = None
+    shear: RandomNumber | None = None
+    live: RandomNumber | None = None
 
 
 class RatingTable(Table):
@@ -269,7 +270,7 @@ class Permit(Table):
 
 
 class Reliability(Table):
-    target: float = Field(default=3.5, gt=0, le=8)
+    target_beta: float = Field(default=3.5, gt=0, le=8)
     target_per: Literal["service life", "year"] = "service life"
     service_life: int = Field(default=75, ge=2, le=500)
     days: int = Field(default=365, ge=30, le=100_000)

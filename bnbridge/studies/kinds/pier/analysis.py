@@ -75,7 +75,7 @@ class PierStudy(PierInputs):
             results={
                 **safety.to_dict(),
                 "column_y": self.bent.columns[model.nodes.reported],
-                "failed_runs": int((runs["system"] > 1).sum()),
+                "runs_in_failure": int((runs["system"] > 1).sum()),
                 "largest_utilisation": runs[model.nodes.modes["P-M"]].max(axis=None),
                 "scour_effect": effect.to_dict("index"),
             },

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Seed, floats
+from bnbridge.arrays import Seed, as_columns
 from bnbridge.errors import Notice
 from bnbridge.network import Network, fit
 from bnbridge.simulation.design import draw_design
@@ -25,7 +25,7 @@ def tail_inputs(model: PierModel, runs: int, *, rng: Seed = None) -> pd.DataFram
     generator, drawn = np.random.default_rng(rng), model.sources.drawn
     widen = dict.fromkeys(model.sources.margins, _WIDEN)
     inputs = draw_design(drawn, runs, widen=widen, share=0.75, rng=generator).inputs
-    columns = {name: floats(column) for name, column in inputs.items()}
+    columns = as_columns(inputs)
     predicted = model.with_causes(columns | {"scour_error": np.ones(runs)})["scour"]
     deepest = np.quantile(model.with_causes(columns)["height"], 0.99) - model.study.bent.height
     evenly = (generator.random(runs) < 0.5) & (predicted > 0)

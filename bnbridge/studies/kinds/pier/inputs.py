@@ -9,6 +9,7 @@ from bnbridge.hazards.debris import DebrisRaft
 from bnbridge.hazards.scour import PierScour
 from bnbridge.structures.bent import Bent, concrete_modulus
 from bnbridge.structures.outline import Outline
+from bnbridge.studies.fields import Refits
 from bnbridge.studies.kinds.pier import tables
 from bnbridge.studies.section_table import SectionTable
 from bnbridge.studies.study import Study
@@ -17,6 +18,7 @@ from bnbridge.studies.study import Study
 class PierInputs(Study):
     """All that a pier's study file says. Records, where given, replace a distribution."""
 
+    refits: Refits = 0
     deck: tables.Deck
     bent: tables.BentTable
     column: SectionTable
@@ -90,7 +92,7 @@ class PierInputs(Study):
     def _has_one_time_basis(self) -> Self:
         rain, per_year = self.rain, 'Set time.basis = "year".'
         if not self.yearly:
-            if self.time.life:
+            if self.time.service_life:
                 raise InputError(f"A service life is made of years. {per_year}")
             if self.flood and self.flood.peaks:
                 raise InputError(f"A gauge's peaks come one a year. {per_year}")

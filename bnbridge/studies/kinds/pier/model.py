@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, Columns, Seed, chunks, floats
+from bnbridge.arrays import Array, Columns, Seed, as_columns, chunks
 from bnbridge.network import Network
 from bnbridge.network.nodes import Derived, Root
 from bnbridge.simulation.design import draw_design
@@ -50,7 +50,7 @@ class PierModel:
     def utilisation_by_column(self) -> list[float]:
         """Each column's mean P-M utilisation in the heaviest twentieth of a fixed trial."""
         nodes, trial = Nodes(self.study, 0), draw_design(self.sources.drawn, 1024, rng=0).inputs
-        values = _with_causes(nodes, _columns(trial))
+        values = _with_causes(nodes, as_columns(trial))
         check = nodes.limit_states["utilisation"]
         ranked = [np.sort(check(values | column)) for column in self.analyse(values)]
         return [float(each[-50:].mean()) for each in ranked]
@@ -61,7 +61,7 @@ class PierModel:
 
     def simulate(self, inputs: pd.DataFrame, *, scoured: bool = True) -> pd.DataFrame:
         """A row of `labels` for each row of `inputs`. Without scour the water still pushes."""
-        table, columns = np.empty((len(self.labels), len(inputs))), _columns(inputs)
+        table, columns = np.empty((len(self.labels), len(inputs))), as_columns(inputs)
         if not scoured:
             columns["scour_error"] = np.zeros(len(inputs))
         for rows in chunks(len(inputs), _CHUNK):
@@ -116,10 +116,6 @@ class _System:
 
     def __call__(self, columns: Columns) -> Array:
         return self.model.evaluate({name: columns[name] for name in self.inputs})["system"]
-
-
-def _columns(table: pd.DataFrame) -> dict[str, Array]:
-    return {name: floats(column) for name, column in table.items()}
 
 
 def _with_causes(nodes: Nodes, inputs: Columns) -> dict[str, Array]:

@@ -10,6 +10,7 @@ from scipy import stats
 from bnbridge.arrays import floats
 from bnbridge.network import above, below, between, maximum, minimum, percentile
 from bnbridge.network.evidence import Evidence
+from bnbridge.studies.study import NO_EVIDENCE
 
 LEVELS = {
     "low": below(percentile(5), inclusive=True),
@@ -25,7 +26,7 @@ def extreme_scenarios(runs: pd.DataFrame, flood: str) -> dict[str, Evidence]:
     beds = {"min": runs[cause][scour.idxmin()], "max": runs[cause][scour.idxmax()]}
     ends = {"min": minimum(), "max": maximum()}
     return {
-        "no evidence": {},
+        NO_EVIDENCE: {},
         "WT max": {"WT": maximum()},
         "height max": {cause: beds["max"]},
         **{

@@ -77,12 +77,11 @@ def assess(model: PierModel, network: Network, progress: Callable[[str, float], 
     rough = partial(failure_probability, cov=0.1, max_evaluations=40_000, rng=study.seed)
     parts = {mode: series(*(f"{ratio} > 1" for ratio in ratios)) for mode, ratios in modes.items()}
     progress(stage, 0)
-    refits = study.network.refits
-    failure = failure_probability(network, FAILURE, cov=0.03, refits=refits, rng=study.seed)
+    failure = failure_probability(network, FAILURE, cov=0.03, refits=study.refits, rng=study.seed)
     progress(stage, 0.25)
     alone = {mode: rough(network, parts[mode]) if len(parts) > 1 else failure for mode in parts}
     progress(stage, 0.5)
-    years = study.time.life
+    years = study.time.service_life
     life = service_life(network, FAILURE, years, annual=failure, rng=study.seed) if years else None
     progress(stage, 0.75)
     safety = Safety(

@@ -8,7 +8,6 @@ from bnbridge.errors import InputError
 from bnbridge.hazards.flood import Channel
 from bnbridge.hazards.scour import Equation, Nose
 from bnbridge.network.margins import Margin
-from bnbridge.reliability.refitting import FEWEST_REFITS
 from bnbridge.studies.fields import (
     NOT_NEGATIVE,
     FilePath,
@@ -16,6 +15,7 @@ from bnbridge.studies.fields import (
     Length,
     Position,
     Positive,
+    RandomNumber,
     RandomStress,
     Table,
     Unit,
@@ -25,7 +25,7 @@ from bnbridge.studies.fields import (
 
 Share = Annotated[float, Field(gt=0, le=1)]
 Angle = Annotated[float, in_unit("degree")]
-RandomFactor = Annotated[Margin, random_in_unit(""), NOT_NEGATIVE]
+RandomFactor = Annotated[RandomNumber, NOT_NEGATIVE]
 
 
 class Deck(Table):
@@ -201,19 +201,12 @@ class Limits(Table):
 
 class Time(Table):
     basis: Literal["event", "year"] = "event"
-    life: int | None = Field(default=None, ge=1, le=1000)
+    service_life: int | None = Field(default=None, ge=1, le=1000)
 
 
 class NetworkOptions(Table):
     dependence: Literal["trend", "auto", "gaussian", "vine"] = "trend"
     margins: Literal["auto", "empirical"] = "auto"
-    refits: int = Field(default=0, ge=0, le=1000)
-
-    @model_validator(mode="after")
-    def _enough_refits(self) -> Self:
-        if 0 < self.refits < FEWEST_REFITS:
-            raise InputError(f"Give no `refits`, or {FEWEST_REFITS} or more.")
-        return self
 
     @property
     def on_plain_runs(self) -> bool:

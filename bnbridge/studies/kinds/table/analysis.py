@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, floats
+from bnbridge.arrays import as_columns
 from bnbridge.errors import BnbridgeWarning, InputError
 from bnbridge.io.names import find_name
 from bnbridge.network import fit
@@ -22,9 +23,7 @@ from bnbridge.reliability.precision import binomial_interval
 from bnbridge.studies.kinds.table.inputs import TableInputs
 from bnbridge.studies.kinds.table.runs import UTILISATION, read_runs
 from bnbridge.studies.kinds.table.section_check import SectionCheck
-from bnbridge.studies.study import Context, StudyResult
-
-NO_EVIDENCE = "no evidence"
+from bnbridge.studies.study import NO_EVIDENCE, Context, StudyResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -49,6 +48,8 @@ class TableResult(StudyResult):
 class TableStudy(TableInputs):
     """A study of the kind "table"."""
 
+    uses_workers: ClassVar[bool] = False
+
     @property
     def condition(self) -> str | None:
         """What counts as failure."""
@@ -62,7 +63,7 @@ class TableStudy(TableInputs):
     def run(self, context: Context) -> TableResult:
         context.progress("Reading the table", 0)
         runs = read_runs(self)
-        derived: dict[str, Definition] = dict(self.formulas)
+        derived: dict[str, Definition] = dict(self.derived)
         table, check = _with_columns(runs.table, derived), None
         labels, doubts = dict(runs.table.attrs["labels"]), []
         if self.section and self.check:
@@ -95,7 +96,7 @@ class TableStudy(TableInputs):
             failures[title] = failure_probability(
                 given, str(self.condition), refits=0 if case else self.refits, rng=self.seed
             )
-        failed = int(Formula(self.condition)(_arrays(table)).sum()) if self.condition else None
+        failed = int(Formula(self.condition)(as_columns(table)).sum()) if self.condition else None
         return TableResult(
             study=self,
             responses=table,
@@ -106,7 +107,7 @@ class TableStudy(TableInputs):
                 "failure": failures[NO_EVIDENCE].to_dict() if failures else None,
                 "failure_by_scenario": {title: each.to_dict() for title, each in failures.items()},
                 "runs": len(table),
-                "failed_runs": failed,
+                "runs_in_failure": failed,
                 "columns_left_out": runs.left_out,
             },
             check=check,
@@ -157,13 +158,9 @@ class TableStudy(TableInputs):
         )
 
 
-def _arrays(table: pd.DataFrame) -> dict[str, Array]:
-    return {name: floats(column) for name, column in table.items()}
-
-
 def _with_columns(table: pd.DataFrame, definitions: Mapping[str, Definition]) -> pd.DataFrame:
     """`table` with these computed, in order. One that it has already must agree."""
-    columns = _arrays(table)
+    columns = as_columns(table)
     for name, definition in definitions.items():
         function = as_function(definition, [each for each in columns if each != name], name)
         values = np.broadcast_to(function(columns), len(table))

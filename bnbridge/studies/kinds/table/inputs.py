@@ -6,7 +6,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from bnbridge.errors import InputError
 from bnbridge.network.formula import Formula
-from bnbridge.studies.fields import FilePath, FileTable, Table, Unit
+from bnbridge.studies.fields import (
+    FilePath,
+    FileTable,
+    Refits,
+    Table,
+    Unit,
+)
 from bnbridge.studies.section_table import SectionTable
 from bnbridge.studies.study import Study
 
@@ -65,10 +71,10 @@ class TableInputs(Study):
 
     basis: str = "run like those in the table"
     failure: FormulaText | None = None
-    refits: int = Field(0, ge=0, le=1000)
+    refits: Refits = 0
     table: RunsTable
     export: ExportTable | None = None
-    formulas: dict[str, FormulaText] = Field({})
+    derived: dict[str, FormulaText] = Field({})
     section: SectionTable | None = None
     check: Check | None = None
     network: NetworkTable = NetworkTable()

@@ -37,7 +37,7 @@ def read_runs(study: TableInputs) -> Runs:
     replaced = UTILISATION if study.check else None
     kept = {*named, *(name for name in others if name != replaced and _is_variable(whole[name]))}
     table = select(whole, [named.get(name, name) for name in whole if name in kept])
-    labels = table.attrs["labels"] | _stated_units(table, options.units, study.formulas)
+    labels = table.attrs["labels"] | _stated_units(table, options.units, study.derived)
     table = table.set_axis(table.index if study.export else pd.RangeIndex(1, len(table) + 1))
     if options.missing == "drop":
         table = _complete_rows(table)
@@ -76,9 +76,9 @@ def _named(study: TableInputs, columns: Iterable[str]) -> dict[str, str]:
     names = [*study.table.inputs, *(study.table.responses or ())]
     if check := study.check:
         names += [check.axial, *check.moments, *check.by_row.values()]
-    for text in filter(None, [*study.formulas.values(), study.failure]):
+    for text in filter(None, [*study.derived.values(), study.failure]):
         names += Formula(text).inputs
-    computed = {*study.formulas, *([UTILISATION] if check else [])}
+    computed = {*study.derived, *([UTILISATION] if check else [])}
     spelling: dict[str, str] = {}
     for name in names:
         if name in computed and name not in study.table.inputs:

@@ -1,0 +1,31 @@
+"""Failure probabilities as a report's table, in which a bound is always marked as one."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from bnbridge.reliability import FailureProbability
+
+INTERVAL = "95 % sampling interval"
+
+
+def failure_table(
+    failures: Mapping[str, FailureProbability], columns: Sequence[str]
+) -> pd.DataFrame:
+    """A row of text for each, with these of the `columns` that `_cells` has."""
+    rows = {title: _cells(pf) for title, pf in failures.items()}
+    return pd.DataFrame.from_dict(rows, orient="index")[list(columns)]
+
+
+def _cells(pf: FailureProbability) -> dict[str, str]:
+    low, high = pf.interval
+    less, more = ("< ", "> ") if pf.is_upper_bound else ("", "")
+    return {
+        "Pf": f"{less}{pf.probability:.2e}",
+        "β": f"{more}{pf.beta:.2f}",
+        INTERVAL: "–" if pf.is_upper_bound else f"{low:.1e} to {high:.1e}",
+        "error": "–" if pf.is_upper_bound else f"±{(high - low) / 2 / pf.probability:.0%}",
+        "per": str(pf.basis),
+        "method": pf.method,
+        "beyond the runs": "–" if pf.beyond_data is None else f"{pf.beyond_data:.0%}",
+    }
