@@ -81,14 +81,14 @@ def draw_particles(space: Space, size: int, rng: np.random.Generator) -> Particl
             raise ImpossibleEvidenceError("The evidence contradicts itself.")
         return Particles(space, points, np.full(len(points), log_weight), "direct sampling")
 
-    # Half of the pilot is scattered widely, to find any rare state that explains the evidence well.
-    pilot = rng.standard_normal((_PILOT_SIZE, informed))
-    pilot[::2] *= WIDE
-    log_likelihood = space.weigh(pilot).log_likelihood
-    log_weights = log_likelihood + np.log(2) - np.logaddexp(0, log_widening(pilot))
-    if effective_size(log_weights) > min(30 * informed, 400):
+    enough = min(30 * informed, 400)
+    pilot, log_likelihood, log_weights = _pilot(space, _PILOT_SIZE, rng)
+    if enough / 5 < (found := effective_size(log_weights)) <= enough:  # cheaper than annealing
+        larger = 2 * round(0.7 * _PILOT_SIZE * enough / found)
+        pilot, log_likelihood, log_weights = _pilot(space, larger, rng)
+    if effective_size(log_weights) > enough:
         first, second = (special.logsumexp(log_weights + k) for k in (0, log_likelihood))
-        if 2 * first - second - np.log(_PILOT_SIZE) > np.log(0.7):  # the share that stays effective
+        if 2 * first - second - np.log(len(pilot)) > np.log(0.7):  # the share that stays effective
             return Particles(space, points, space.weigh(points).log_likelihood, "weighted sampling")
         pilot = pilot[resample(special.softmax(log_weights), _PILOT_SIZE, rng)]
     else:
@@ -111,6 +111,17 @@ def draw_particles(space: Space, size: int, rng: np.random.Generator) -> Particl
 
 
 _FARTHEST = 30.0  # a point beyond this weighs nothing, and its values might overflow
+
+
+def _pilot(space: Space, size: int, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """Points with their log likelihoods and log weights.
+
+    Half are scattered widely, to find any rare state that explains the evidence well.
+    """
+    points = rng.standard_normal((size, space.informed))
+    points[::2] *= WIDE
+    likelihood = space.weigh(points).log_likelihood
+    return points, likelihood, likelihood + np.log(2) - np.logaddexp(0, log_widening(points))
 
 
 def _sobol(size: int, dimension: int, rng: np.random.Generator) -> Array:

@@ -39,10 +39,14 @@ class Posterior:
 
     @cached_property
     def columns(self) -> Columns:
-        """Each node's values at the particles. Those of no weight borrow the heaviest one's."""
+        """Each node's values at the particles."""
+        return self.space.evaluate(self._points).values
+
+    @cached_property
+    def _points(self) -> Array:
+        """Those of no weight borrow the heaviest one's place, so that every node has a value."""
         weights, points = self.particles.weights, self.particles.points
-        rows = np.where(weights > 1e-30, np.arange(len(weights)), weights.argmax())
-        return self.space.evaluate(points[rows]).values
+        return points[np.where(weights > 1e-30, np.arange(len(weights)), weights.argmax())]
 
     def is_exact(self, name: str) -> bool:
         """Whether the answers about `name` come from a closed form."""
@@ -115,9 +119,13 @@ class Posterior:
 
     def _sorted(self, name: str) -> tuple[Array, Array]:
         if name not in self._orders:
-            order = np.argsort(self.columns[name])
+            alone = "columns" not in vars(self) and not self._orders  # as for one percentile
+            values = (self.space.evaluate(self._points, name).values if alone else self.columns)[
+                name
+            ]
+            order = np.argsort(values)
             cumulative = np.minimum(np.cumsum(self.particles.weights[order]), 1)
-            self._orders[name] = self.columns[name][order], cumulative
+            self._orders[name] = values[order], cumulative
         return self._orders[name]
 
     def _known(self, name: str) -> float | None:

@@ -100,9 +100,12 @@ class Space:
         row = self._core_rows[name]
         return float(self._means[row]), float(self._update.spread[row])
 
-    def evaluate(self, points: Array) -> Draw:
-        """Every node's value at `points`, which has a column for each coordinate."""
-        return self._run(points, self._order)
+    def evaluate(self, points: Array, only: str | None = None) -> Draw:
+        """The nodes' values, or `only` one's, at `points` with a column for each coordinate."""
+        if only is None:
+            return self._run(points, self._order)
+        needed = _with_ancestors(self._graph, [only, *self.findings, *self._core.index])
+        return self._run(points, [name for name in self._order if name in needed])
 
     def weigh(self, points: Array) -> Draw:
         """The weight and the violation alone, from the first `informed` coordinates."""
