@@ -20,6 +20,7 @@ from bnbridge.network import ConditionedNetwork, Network, Queries
 from bnbridge.network.margins import Parametric
 from bnbridge.network.nodes import ChildNode, Derived, Function, Node, RandomNode, Root, State
 from bnbridge.reliability.systems import Failure, SystemMargin, as_margin_function
+from bnbridge.reliability.time_basis import is_constant, lasting_nodes
 
 _NORMAL = Parametric("norm", (0.0, 1.0))
 _SCORE = " (normal score)"
@@ -105,7 +106,8 @@ class Outlook:
         """`aged` stands for the network in the years to come, if that changes with the year."""
         self._seen = seen = case.network
         require_annual(seen.basis, "this network")
-        self._lasting, self._year = _lasting(seen), None if aged is None else 0.0
+        self._lasting = lasting_nodes(seen, seen.lasting)
+        self._year = None if aged is None else 0.0
         self.notes = _idle_evidence(case)
         event = as_margin_function(failure, list(seen.nodes))
         if isinstance(event, SystemMargin):
@@ -133,7 +135,7 @@ class Outlook:
         origins = {
             name: origin(name, self._seen)
             for name, node in nodes.items()
-            if isinstance(node, RandomNode) and not _is_constant(node)
+            if isinstance(node, RandomNode) and not is_constant(node)
         }
         kept = {
             name: old
@@ -150,26 +152,6 @@ class Outlook:
         counts = np.asarray(repeats, dtype=np.intp)
         rows = {name: np.repeat(columns[name], counts) for name in self.inputs}
         return rows | {name: rng.standard_normal(len(rows[name])) for name in self.yearly}
-
-
-def _is_constant(node: Node) -> bool:
-    return isinstance(node, RandomNode) and node.support[0] == node.support[1]
-
-
-def _lasting(network: Network) -> dict[str, Node]:
-    """The lasting nodes, with all that follows exactly from them and from constants."""
-    lasting: dict[str, Node] = {}
-    for name, node in network.nodes.items():
-        yearly = [parent for parent in node.inputs if parent not in lasting]
-        if name in network.lasting and yearly:
-            raise InputError(
-                f"{name!r} cannot last while its parent {yearly[0]!r} changes every year. Name "
-                "both as lasting, or neither."
-            )
-        exact = isinstance(node, Derived) or _is_constant(node)
-        if name in network.lasting or (exact and not yearly):
-            lasting[name] = node
-    return lasting
 
 
 def require_lasting(network: Network, what: str) -> None:

@@ -12,7 +12,7 @@ from bnbridge.arrays import Array, Columns, Seed, floats
 from bnbridge.errors import InputError, require_known
 from bnbridge.network import Network, Queries
 from bnbridge.network.margins import Margin
-from bnbridge.network.nodes import Derived, RandomNode, State
+from bnbridge.network.nodes import Derived, Node, RandomNode, State
 from bnbridge.network.sequential import resample
 from bnbridge.network.space import Space
 from bnbridge.notebook import Shown
@@ -134,17 +134,7 @@ def _checked(queries: Queries, years: int, lasting: Collection[str]) -> tuple[st
     if not isinstance(years, int | np.integer) or not 1 <= years <= 1000:
         raise InputError(f"A service life is a whole number of 1 to 1,000 years, not {years!r}.")
     require_known("node", lasting, network.nodes)
-    constant = set(lasting)
-    for name, node in network.nodes.items():
-        yearly = [parent for parent in node.inputs if parent not in constant]
-        if name in lasting and yearly:
-            raise InputError(
-                f"{name!r} cannot last while its parent {yearly[0]!r} changes every year. Name "
-                "both as lasting, or neither."
-            )
-        if not yearly and (isinstance(node, Derived) or _is_constant(node)):
-            constant.add(name)
-    for name in queries.findings.keys() - constant:
+    for name in queries.findings.keys() - lasting_nodes(network, lasting).keys():
         raise InputError(
             f"The evidence on {name!r} is about one year, and a service life takes evidence on "
             "lasting nodes only. To set it in every year, use `intervene`."
@@ -152,7 +142,23 @@ def _checked(queries: Queries, years: int, lasting: Collection[str]) -> tuple[st
     return tuple(lasting)
 
 
-def _is_constant(node: object) -> bool:
+def lasting_nodes(network: Network, lasting: Collection[str]) -> dict[str, Node]:
+    """The `lasting` nodes, with all that follows exactly from them and from constants."""
+    found: dict[str, Node] = {}
+    for name, node in network.nodes.items():
+        yearly = [parent for parent in node.inputs if parent not in found]
+        if name in lasting and yearly:
+            raise InputError(
+                f"{name!r} cannot last while its parent {yearly[0]!r} changes every year. Name "
+                "both as lasting, or neither."
+            )
+        if name in lasting or (not yearly and (isinstance(node, Derived) or is_constant(node))):
+            found[name] = node
+    return found
+
+
+def is_constant(node: Node) -> bool:
+    """Whether it is a random node with only one value."""
     return isinstance(node, RandomNode) and node.support[0] == node.support[1]
 
 

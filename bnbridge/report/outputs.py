@@ -14,8 +14,6 @@ from bnbridge.report.style import report_style
 from bnbridge.studies.loading import kind_module
 from bnbridge.studies.study import StudyResult
 
-__all__ = ["report_html", "write_keeping_earlier", "write_results"]
-
 
 def write_results(result: StudyResult, folder: PathLike) -> list[Path]:
     """Write responses.csv, network.json, scenarios.csv, results.json and report.html.

@@ -12,11 +12,11 @@ from scipy import special
 from bnbridge.arrays import Mask, as_columns
 from bnbridge.errors import BnbridgeWarning
 from bnbridge.network import Network, fit
-from bnbridge.network.formula import Formula, FormulaMargin
 from bnbridge.network.network import Definition, as_function
 from bnbridge.network.nodes import Derived
 from bnbridge.reliability import FailureProbability
 from bnbridge.reliability.precision import binomial_interval
+from bnbridge.reliability.systems import as_margin_function
 from bnbridge.simulation.design import Design
 from bnbridge.simulation.gathered import Gathered
 
@@ -90,8 +90,7 @@ class Simulation:
         for name, definition in (derived or {}).items():
             node = Derived(name, as_function(definition, list(columns), name))
             columns[name] = node.compute(columns, len(finished))
-        function = as_function(failure, list(columns), "the limit state")
-        margin = FormulaMargin(function) if isinstance(function, Formula) else function
+        margin = as_margin_function(failure, list(columns))
         failing = self._unanswered
         failing[~failing] = Derived("the limit state", margin).compute(columns, len(finished)) <= 0
         probability, interval = self._probability(failing)

@@ -1,11 +1,9 @@
 """The [decision] part that any study may carry: costs, actions, inspections and ageing."""
 
-import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
@@ -25,8 +23,9 @@ from bnbridge.decisions import (
 )
 from bnbridge.decisions.comparison import checked_options
 from bnbridge.decisions.costs import Amount
-from bnbridge.errors import FileError, InputError
-from bnbridge.io.files import PathLike, read_text
+from bnbridge.errors import InputError
+from bnbridge.io.files import PathLike
+from bnbridge.io.output_folder import damaged_results, stored_results
 from bnbridge.io.units import magnitude
 from bnbridge.network import Network, Queries
 from bnbridge.network.evidence import statements
@@ -243,11 +242,8 @@ class DecisionPart(Table):
 
 def read_decision(folder: PathLike) -> DecisionPart | None:
     """The decision part of the study that wrote `folder`, if it had one."""
-    path = Path(folder, "results.json")
-    if not path.is_file():
-        return None
+    entries = stored_results(folder).get("study", {}).get("decision")
     try:
-        entries = json.loads(read_text(path))["study"].get("decision")
         return None if entries is None else DecisionPart.model_validate(entries)
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise FileError(f"{path} is not as bnbridge wrote it. Run its study again.") from None
+        raise damaged_results(folder) from None

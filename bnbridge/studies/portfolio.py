@@ -17,6 +17,7 @@ from bnbridge.decisions.budget import choose_within_budget, require_budget
 from bnbridge.errors import BnbridgeError, BnbridgeWarning, InputError
 from bnbridge.io.files import PathLike
 from bnbridge.io.network_file import load
+from bnbridge.io.output_folder import network_path
 from bnbridge.io.reading import Reading
 from bnbridge.network import Network
 from bnbridge.simulation.pool import open_pool
@@ -160,7 +161,7 @@ def _assess(bridge: Bridge, *, cov: float, seed: int) -> tuple[list[Any], list[s
     """Its rows of options with its notes, or else what is wrong with it."""
     try:
         source = bridge.source
-        file = source / "network.json" if source.is_dir() else source
+        file = network_path(source)
         network, own, said = _opened(source, file.stat().st_mtime_ns if file.exists() else 0)
         part = bridge.decision(own)
         stream = int.from_bytes(hashlib.sha256(f"{seed} {bridge.name}".encode()).digest()[:8])
@@ -188,7 +189,7 @@ def _assess(bridge: Bridge, *, cov: float, seed: int) -> tuple[list[Any], list[s
 def _opened(source: Path, changed: int) -> tuple[Network, DecisionPart | None, tuple[str, ...]]:
     """A network, its study's decision part, and its study's warnings. `changed` keeps it fresh."""
     if source.is_dir():
-        return load(source / "network.json"), read_decision(source), ()
+        return load(source), read_decision(source), ()
     if source.suffix.lower() != ".toml" and str(source) not in examples():
         return load(source), None, ()
     study = load_study(source)

@@ -98,7 +98,7 @@ def read_portfolio(
 ) -> list[Bridge]:
     """The bridges of a table. A row without a name belongs to the bridge above it."""
     given = isinstance(source, pd.DataFrame)
-    table = source if isinstance(source, pd.DataFrame) else _read(source, reading)
+    table = source if isinstance(source, pd.DataFrame) else read_table(source, **reading)
     table = table[[column for column in table if _is_used(column)]]
     names = [_column(column) for column in table]
     if twice := [name for name in names if names.count(name) > 1]:
@@ -122,13 +122,6 @@ def read_portfolio(
         Bridge(name, (*own, _lacking(defaults, own)), folder.resolve())
         for name, own in rows.items()
     ]
-
-
-def _read(path: PathLike, reading: Reading) -> pd.DataFrame:
-    table = read_table(path, **reading)
-    if ";" in str(table.columns[0]) and not reading.get("separator"):  # commas in its formulas
-        return read_table(path, **reading | {"separator": ";"})
-    return table
 
 
 def _is_used(column: object) -> bool:

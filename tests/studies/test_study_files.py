@@ -175,7 +175,7 @@ def test_too_few_refits_are_refused_before_anything_is_fitted():
         bb.load_study("own-responses", settings={"refits": 3})
 
 
-@pytest.mark.parametrize("example", ["own-responses", "girder-rating"])
+@pytest.mark.parametrize("example", ["own-responses", "girder-rating", "wind-cost"])
 @pytest.mark.parametrize("option", [{"workers": 2}, {"scheduler": "no address"}])
 def test_a_kind_that_cannot_use_workers_says_so(example, option):
     def stop(stage, done):

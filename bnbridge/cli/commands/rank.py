@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 from bnbridge.cli.options import Scheduler, Workers
 from bnbridge.cli.printing import progress, say, say_table
 from bnbridge.cli.table_options import with_table_options
-from bnbridge.errors import FileError, InputError
+from bnbridge.errors import InputError
 
 _SHOWN = 20
 
@@ -34,12 +34,11 @@ def rank(
     """
     from bnbridge.decisions.budget import require_budget
     from bnbridge.io.csv_export import to_csv
-    from bnbridge.report.outputs import write_keeping_earlier
+    from bnbridge.io.output_folder import require_folder, write_keeping_earlier
     from bnbridge.studies.portfolio import rank_bridges
 
     folder = out or Path(f"{table.stem}-ranking")
-    if any(place.is_file() for place in (folder, *folder.parents)):
-        raise FileError(f"{folder} cannot be a folder, because a file is in the way. Change --out.")
+    require_folder(folder)
     require_budget(0 if budget is None else budget)
     with progress() as report:
         portfolio = rank_bridges(

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -20,13 +20,13 @@ from bnbridge.hazards.wind import (
     total_probability,
 )
 from bnbridge.network import Network
-from bnbridge.network.margins import Margin, as_margin
+from bnbridge.network.margins import as_margin
 from bnbridge.network.nodes import Root, State
 from bnbridge.reliability import FailureProbability, failure_probability
 from bnbridge.reliability.problem import FLOOR
 from bnbridge.reliability.systems import as_margin_function
 from bnbridge.simulation.design import draw_design
-from bnbridge.studies.fields import random_in_unit
+from bnbridge.studies.fields import RandomNumber
 from bnbridge.studies.kinds.wind.inputs import Analyses, Loads, Wind
 from bnbridge.studies.study import Context, Study, StudyResult
 
@@ -54,11 +54,13 @@ class WindResult(StudyResult):
 class WindStudy(Study):
     """A study of the kind "wind"."""
 
+    uses_workers: ClassVar[bool] = False
+
     failure: str
     wind: Wind
     analyses: Analyses
     loads: Loads | None = None
-    variables: dict[str, Annotated[Margin, random_in_unit("")]] = Field({})
+    variables: dict[str, RandomNumber] = Field({})
     labels: dict[str, str] = Field({})
     notes: tuple[str, ...] = ()
 
