@@ -83,7 +83,9 @@ def _judge(
     )
     ranks = (below + rng.random(len(observed)) * (upto - below + 1)) / (draws.shape[1] + 1)
     cover = {level: float(np.mean(np.abs(ranks - 0.5) < level / 2)) for level in (0.5, 0.9, 0.99)}
-    faults = [*_coverage_faults(cover, len(observed)), *_patterns(normal_quantile(ranks), causes)]
+    standard = (observed - draws.mean(axis=1)) / np.maximum(draws.std(axis=1), 1e-300)
+    patterns = _patterns(normal_quantile(ranks), np.clip(standard, -6, 6), causes)
+    faults = [*_coverage_faults(cover, ranks, draws.mean(axis=0)), *patterns]
     size, reason = max(faults, default=(0, ""))
     score = float(crps(draws, observed).mean())
     ignorant = float(crps(np.quantile(observed, (np.arange(256) + 0.5) / 256), observed).mean())
@@ -94,31 +96,40 @@ def _judge(
     return verdict, "" if verdict == "good" else reason, *cover.values(), score, skill
 
 
-def _coverage_faults(cover: dict[float, float], count: int) -> list[tuple[float, str]]:
-    """The intervals that are wrong beyond chance, each with the error in its width."""
-    faults = []
+def _coverage_faults(
+    cover: dict[float, float], ranks: Array, typical: Array
+) -> list[tuple[float, str]]:
+    """The intervals that are wrong beyond chance, each with the error in its width.
+
+    One that is too wide is measured on the `typical` sorted draws: at a sharp edge, a hair will do.
+    """
+    faults, count = [], len(ranks)
     for level, share in cover.items():
         if abs(share - level) > 3.3 * np.sqrt(level * (1 - level) / count) + 1 / count:
-            widths = normal_quantile((1 + np.clip([share, level], 0.01, 1 - 0.5 / count)) / 2)
-            error = float(abs(np.log(widths[0] / widths[1])))
-            weight = 0.6 if share > level > 0.9 else 1.5  # too wide a far tail is the lesser fault
-            faults.append(
-                (weight * error, f"its {level:.0%} intervals hold {share:.0%} of the runs")
-            )
+            if share < level:
+                widths = normal_quantile((1 + floats([max(share, 0.01), level])) / 2)
+            else:
+                reach = floats([np.quantile(np.abs(ranks - 0.5), level), level / 2])
+                widths = np.quantile(typical, 0.5 + reach) - np.quantile(typical, 0.5 - reach)
+            error = float(np.log((widths[1] + 1e-300) / (widths[0] + 1e-300)))
+            faults.append((1.5 * error, f"its {level:.0%} intervals hold {share:.1%} of the runs"))
     return faults
 
 
-def _patterns(scores: Array, causes: Columns) -> list[tuple[float, str]]:
-    """Intervals can be right on average and wrong everywhere; the errors then follow the causes."""
+def _patterns(scores: Array, standard: Array, causes: Columns) -> list[tuple[float, str]]:
+    """Intervals can be right on average and wrong everywhere; the errors then follow the causes.
+
+    Ranks find such a pattern. Its size is that in the `standard` errors too, since beside a sharp
+    edge a negligible shift moves ranks far.
+    """
     candidates, faults = Candidates.over(causes, len(scores), degree=4), []
-    for what, target in (("level", scores), ("spread", fold(scores))):
-        surface = candidates.surface(*candidates.regress(target, np.ones(len(scores))))
-        fitted = candidates.predict(surface)
-        if len(scores) * np.var(fitted) > (12 + 3 * len(surface.terms)) * np.var(target):
-            faults.append(
-                (
-                    float(np.std(fitted)),
-                    f"it misses how its {what} follows {', '.join(surface.inputs)}",
-                )
-            )
+    sizes = np.abs(standard) / max(np.std(np.abs(standard)), 1e-9)
+    for what, target, values in (("level", scores, standard), ("spread", fold(scores), sizes)):
+        chosen, coefficients = candidates.regress(target, np.ones(len(scores)))
+        design = candidates.values[chosen]
+        fitted = coefficients @ design
+        if len(scores) * np.var(fitted) > (12 + 3 * len(chosen)) * np.var(target):
+            size = min(np.std(fitted), np.std(np.linalg.lstsq(design.T, values)[0] @ design))
+            names = ", ".join(candidates.surface(chosen, coefficients).inputs)
+            faults.append((float(size), f"it misses how its {what} follows {names}"))
     return faults
