@@ -21,6 +21,12 @@ def present_value_factor(rate: float, years: float) -> float:
     return -math.expm1(-rate * years) / rate if rate else float(years)
 
 
+def figure(amount: float) -> str:
+    """A sum of money to three significant digits."""
+    rounded = float(f"{amount:.3g}")
+    return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
+
+
 @dataclass(frozen=True)
 class Amount:
     """A sum of money, known or uncertain."""
@@ -119,9 +125,7 @@ class Costs:
 
     def money(self, amount: float) -> str:
         """An amount to three significant digits, with the currency."""
-        rounded = float(f"{amount:.3g}")
-        text = f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
-        return f"{text} {self.currency}".strip()
+        return f"{figure(amount)} {self.currency}".strip()
 
     def _exposure(self, chance: float | Array) -> Array:
         """The discounted number of failures, with independent years."""

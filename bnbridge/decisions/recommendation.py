@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bnbridge.decisions.actions import NOTHING
-from bnbridge.decisions.costs import Costs
+from bnbridge.decisions.costs import Costs, figure
 from bnbridge.decisions.inspection import InspectionValue
 from bnbridge.decisions.targets import Optimum, Verdict, judge, target_beta
 from bnbridge.notebook import Shown
@@ -125,7 +125,22 @@ class Comparison(Shown):
         }
 
     def __str__(self) -> str:
-        return "\n".join([*self.sentences(), self.table.to_string(), *self.notes])
+        return "\n".join([*self.sentences(), self._printed().to_string(), *self.notes])
+
+    def _printed(self) -> pd.DataFrame:
+        """`table` as text, with only the columns that tell the actions apart."""
+        table = self.table.rename_axis(index=None)
+        less, more = (table["upper bound"].map({True: sign, False: ""}) for sign in ("< ", "> "))
+        shown = {
+            "Pf": less + table["Pf"].map("{:.1e}".format),
+            "β": more + table["beta"].map("{:.2f}".format),
+            **{key: table[key].map(figure) for key in ("cost", "risk", "expected cost", "error")},
+        }
+        if table["chance cheapest"].max() < 1:
+            shown["cheapest in"] = table["chance cheapest"].map("{:.0%}".format)
+        if table["needs runs"].any():
+            shown["needs runs"] = table["needs runs"].map({True: "yes", False: "no"})
+        return pd.DataFrame(shown)
 
 
 def _level(row: pd.Series) -> str:
