@@ -124,6 +124,8 @@ def _decode(value: Any, expected: Any) -> Any:
     if isinstance(value, dict):
         cls = STORED_CLASSES[value["kind"]]
         fields = _field_types(value["kind"])
+        if unknown := sorted(value.keys() - {"kind", *fields}):
+            raise TypeError(f"a part of the kind {value['kind']!r} has no field {unknown[0]!r}")
         return cls(**{key: _decode(value[key], fields[key]) for key in value if key != "kind"})
     if origin is tuple:
         each = parts[:1] * len(value) if parts[-1] is ... else parts

@@ -1,7 +1,7 @@
 """The [decision] part that any study may carry: costs, actions, inspections and ageing."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -22,8 +22,8 @@ from bnbridge.decisions import (
     timeline,
 )
 from bnbridge.decisions.comparison import checked_options
-from bnbridge.decisions.costs import Amount
-from bnbridge.errors import InputError
+from bnbridge.decisions.costs import Amount, require_annual
+from bnbridge.errors import InputError, require_known
 from bnbridge.io.files import PathLike
 from bnbridge.io.output_folder import damaged_results, stored_results
 from bnbridge.io.units import magnitude
@@ -192,6 +192,13 @@ class DecisionPart(Table):
             return self.target_beta
         step_cost = Amount.of(self.optimum.step_cost, "step_cost").mean
         return Optimum(self.costs, step_cost, step=self.optimum.step)
+
+    def require_nodes(self, nodes: Collection[str], basis: str | None) -> None:
+        """Refuse, before any run is made, what could not be asked of the network to come."""
+        require_annual(basis, "this study")
+        Formula(self.failure).require_inputs(nodes)
+        changed = [name for action in self.actions.values() for name in action.changes]
+        require_known("node", [*self.evidence, *(self.lasting or ()), *changed], nodes)
 
     def case(self, network: Queries) -> Queries:
         """`network` with the lasting nodes and the evidence that are stated here, and its own."""

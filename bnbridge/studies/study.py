@@ -1,7 +1,7 @@
 """What every kind of study has, and what every one ends in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import pandas as pd
 from pydantic import AfterValidator, BaseModel, Field, PrivateAttr
 
+from bnbridge.errors import require_known
 from bnbridge.network import Network
 from bnbridge.network.evidence import Statement, statements
 from bnbridge.notebook import html
@@ -85,6 +86,13 @@ class Study(Table, ABC):
         entries = self.entries or {key: repr(value) for key, value in self}
         asked = ("title", "scenarios", "report", "decision")
         return {key: entries[key] for key in sorted(entries) if key not in asked}, [*_paths(self)]
+
+    def require_nodes(self, nodes: Collection[str], basis: str | None) -> None:
+        """Check its scenarios and decision against the network to come, before the slow part."""
+        for evidence in self.scenarios.values():
+            require_known("node", evidence, nodes)
+        if self.decision:
+            self.decision.require_nodes(nodes, basis)
 
     @abstractmethod
     def run(self, context: Context) -> "StudyResult":

@@ -41,6 +41,7 @@ def test_saving_and_pickling_change_no_answer(network, tmp_path):
         (lambda text: text.replace('"kind": "root"', '"kind": "os.system"'), "unknown kind"),
         (lambda text: text.replace('"gamma"', '"describe"'), "no scipy distribution"),
         (lambda text: text.replace('"bars": 20', '"bars": "many"'), "damaged"),
+        (lambda text: text.replace('"bars": 20', '"bars": 20, "rods": 2'), "has no field 'rods'"),
         (lambda text: text.replace("`M ñ` / P", "exit(1)"), "no function 'exit'"),
         (lambda text: json.dumps({**json.loads(text), "nodes": []}), "at least one node"),
     ],

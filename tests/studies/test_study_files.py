@@ -183,3 +183,17 @@ def test_a_kind_that_cannot_use_workers_says_so(example, option):
 
     with pytest.warns(bb.Notice, match="runs in this process"), pytest.raises(InterruptedError):
         bb.run_study(example, progress=stop, **option)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"decision.failure": "sistem > 1"}, "Did you mean 'system'"),
+        ({"decision.evidence": {"scuor": 2}}, "Did you mean 'scour'"),
+        ({"decision.actions.riprap.changes": {"scuor": 0}}, "Did you mean 'scour'"),
+        ({"time.basis": "event"}, "need a probability per year"),
+    ],
+)
+def test_a_wrong_decision_is_refused_before_the_runs(settings, message):
+    with pytest.raises(bb.InputError, match=message):
+        bb.run_study("pier-maintenance", settings=settings, progress=lambda *_: pytest.fail("ran"))

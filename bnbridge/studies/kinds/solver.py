@@ -125,8 +125,8 @@ class SolverStudy(Study):
         if twice := [name for name in names if [*names, _WEIGHT].count(name) > 1]:
             raise StudyError(f"Two columns would be named {twice[0]!r}. Rename one.")
         as_function(self.failure, names, "the limit state")
-        for given in (self.labels, *self.scenarios.values()):
-            require_known("node", given, names)
+        require_known("node", self.labels, names)
+        self.require_nodes(names, self.basis)
         program = self.solver.program
         program.check(list(self.inputs))
         if not context.allow_command:

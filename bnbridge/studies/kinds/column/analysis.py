@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from bnbridge.arrays import Array, as_columns, floats
-from bnbridge.errors import BnbridgeWarning, require_known
+from bnbridge.errors import BnbridgeWarning
 from bnbridge.network import Network, above, below, percentile
 from bnbridge.network.margins import Margin, as_margin
 from bnbridge.network.nodes import Derived
@@ -48,8 +48,7 @@ class ColumnStudy(ColumnInputs):
 
     def run(self, context: Context) -> ColumnResult:
         network = self._network()
-        for evidence in self.scenarios.values():
-            require_known("node", evidence, network.nodes)
+        self.require_nodes(network.nodes, network.basis)
         simulated = {name: self._simulate(name, context) for name in self.columns}
         tables = [self._tables(name, resistances) for name, (_, resistances) in simulated.items()]
         table, by_dead_share = (

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bnbridge.errors import BeyondDataWarning, require_known
+from bnbridge.errors import BeyondDataWarning
 from bnbridge.network import Network
 from bnbridge.network.diagnostics import Diagnostics, check
 from bnbridge.network.families import FittedDistribution, fit_distributions
@@ -50,8 +50,7 @@ class PierStudy(PierInputs):
 
     def run(self, context: Context) -> PierResult:
         model = PierModel(self)
-        for evidence in self.scenarios.values():
-            require_known("node", evidence, model.labels)
+        self.require_nodes(model.labels, model.basis)
         inputs = model.draw(self.runs, rng=self.seed)
         runs = context.simulate("Simulating with scour", model.simulate, inputs)
         without = partial(model.simulate, scoured=False)
