@@ -8,6 +8,7 @@ import numpy as np
 from bnbridge.arrays import Array, Columns
 from bnbridge.errors import StructureError
 from bnbridge.stored import stored
+from bnbridge.structures.outline import Outline
 from bnbridge.structures.sections.bars import Bar
 from bnbridge.structures.sections.outlines import Circle
 from bnbridge.structures.sections.section import ConcreteSection
@@ -67,12 +68,12 @@ class CircularSection(ConcreteSection):
     @property
     def second_moments(self) -> tuple[float, float]:
         """Of the gross section, for bending by Mx and by My, in m⁴."""
-        return (np.pi * self.diameter**4 / 64,) * 2
+        return Outline.circle(self.diameter).inertias
 
     @property
     def torsion_constant(self) -> float:
         """Of the gross section, in m⁴."""
-        return np.pi * self.diameter**4 / 32
+        return Outline.circle(self.diameter).torsion
 
     @property
     def _round(self) -> bool:

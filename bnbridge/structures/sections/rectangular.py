@@ -10,6 +10,7 @@ import numpy as np
 from bnbridge.arrays import Array, Columns
 from bnbridge.errors import StructureError
 from bnbridge.stored import stored
+from bnbridge.structures.outline import Outline
 from bnbridge.structures.sections.bars import Bar
 from bnbridge.structures.sections.outlines import Square
 from bnbridge.structures.sections.plausible import require_plausible
@@ -91,13 +92,12 @@ class RectangularSection(ConcreteSection):
     @property
     def second_moments(self) -> tuple[float, float]:
         """Of the gross section, for bending by Mx and by My, in m⁴."""
-        return self.area * self.depth**2 / 12, self.area * self.width**2 / 12
+        return Outline(self.depth, self.width).inertias
 
     @property
     def torsion_constant(self) -> float:
         """Of the gross section, in m⁴ (Roark)."""
-        short, long = sorted((self.width, self.depth))
-        return long * short**3 * (1 / 3 - 0.21 * short / long * (1 - (short / long) ** 4 / 12))
+        return Outline(self.depth, self.width).torsion
 
     def _area(self, values: Columns) -> Array:
         return values["width"] * values["depth"]
