@@ -51,9 +51,11 @@ class _Dialect:
 
     def names_a_row_of(self, other: "_Dialect") -> bool:
         """Whether it passed over the header of `other`, and took a row of its data for names."""
-        cells = self.separator.join(self.layout.names).split(other.separator)
-        alike = any(map(is_number, cells)) == any(map(is_number, other.cells))
-        return other.separator != " " and self.skipped > other.skipped and len(cells) > 1 and alike
+        place = self.skipped - other.skipped - 1
+        if other.separator == " " or not 0 <= place < len(other.rows):
+            return False
+        row = other.rows[place]
+        return len(row) > 1 and any(map(is_number, row)) == any(map(is_number, other.cells))
 
 
 def read_delimited(source: Source, *, ragged: bool = False) -> pd.DataFrame:

@@ -259,7 +259,7 @@ def test_damaged_bytes_give_a_table_or_a_message(read, recwarn):
 @pytest.mark.parametrize(("separator", "other"), [(";", ","), ("\t", ","), ("|", ","), (",", ";")])
 @pytest.mark.parametrize("cost", ["7", "none yet"])
 def test_the_headers_separator_wins_over_one_in_every_row(read, separator, other, cost):
-    rows = [[name, cost, f"min(S{other} 65{other} 70)"] for name in "abc"]
+    rows = [[name, cost, f"min(S{other} 65)"] for name in "abc"]
     table = read("\n".join(map(separator.join, [["bridge", "cost", "change"], *rows])))
     assert list(table) == ["bridge", "cost", "change"]
     assert table.astype(str).to_numpy().tolist() == rows
