@@ -112,7 +112,8 @@ def _coverage_faults(
                 reach = floats([np.quantile(np.abs(ranks - 0.5), level), level / 2])
                 widths = np.quantile(typical, 0.5 + reach) - np.quantile(typical, 0.5 - reach)
             error = float(np.log((widths[1] + 1e-300) / (widths[0] + 1e-300)))
-            faults.append((1.5 * error, f"its {level:.0%} intervals hold {share:.1%} of the runs"))
+            weight = 1.5 if share < level else 1.0  # false certainty is the worse fault
+            faults.append((weight * error, f"its {level:.0%} intervals hold {share:.1%} of the runs"))
     return faults
 
 
