@@ -145,6 +145,7 @@ def test_a_year_and_a_life_keep_one_resistance():
     strength = float(result.model.girder.section.moment_capacity())
     dead = 6.45 * TONNE * 15**2 / 8
     assert result.network.basis == "year"
+    assert "model_bending" in result.network.lasting
     for per, years in {"year": 1, "50 years": 50}.items():
         factor = np.linspace(0.3, 2, 4000)
         survives = stats.norm(3500, 250).logcdf(factor * strength - dead) * 200 * 365.25 * years

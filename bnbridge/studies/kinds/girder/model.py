@@ -150,7 +150,9 @@ class GirderModel:
             {} if rank is None else {"V_live": ["M_live"]},
             {} if rank is None else {"V_live": [rank]},
         ).define({**live.formulas, **self.definitions})
-        return network.replace(labels={name: LABELS[name] for name in network.nodes}, basis=basis)
+        labels = {name: LABELS[name] for name in network.nodes}
+        lasting = [name for name in self.margins if name != "permit"]
+        return network.replace(labels=labels, basis=basis, lasting=lasting)
 
     def simulate(self, rng: np.random.Generator, *, thin: int = 1) -> Simulation:
         """A day of traffic, or as many meetings; with `thin`, only one instant in that many."""
