@@ -113,7 +113,9 @@ def _coverage_faults(
                 widths = np.quantile(typical, 0.5 + reach) - np.quantile(typical, 0.5 - reach)
             error = float(np.log((widths[1] + 1e-300) / (widths[0] + 1e-300)))
             weight = 1.5 if share < level else 1.0  # false certainty is the worse fault
-            faults.append((weight * error, f"its {level:.0%} intervals hold {share:.1%} of the runs"))
+            faults.append(
+                (weight * error, f"its {level:.0%} intervals hold {share:.1%} of the runs")
+            )
     return faults
 
 
