@@ -70,7 +70,10 @@ def pybanshee(runs):
 
 def pgmpy(runs):
     margins = dict.fromkeys(NAMES, stats.norm())
-    scores = pd.DataFrame(stats.norm.ppf(runs.rank() / (len(runs) + 1)), columns=NAMES)
+    ranks = runs.corr("spearman")
+    scores = bb.Network.from_rank_matrix(margins, 0.9 * ranks + 0.1 * np.eye(18)).sample(
+        3574, rng=1
+    )
     network = bb.fit(scores, PARENTS, dependence="gaussian", margins=margins)
     model, rows = bb.to_linear_gaussian(network), scores[SEEN].head(1000)
     assert isinstance(model, LinearGaussianBayesianNetwork)

@@ -164,7 +164,7 @@ def _expected(margin: Margin, centres: Array, spread: float) -> Array:
     """The mean is a smooth function of the score's centre, so a short table of it serves."""
     if isinstance(margin, Parametric) and margin.family == "norm":
         return margin.value(centres)
-    knots = int(np.ptp(centres) / min(spread / 4, 0.25)) + 8
+    knots = int(np.ptp(centres) / min(spread / 2, 0.25)) + 8
     if knots >= len(centres) or np.ptp(centres) == 0:
         return np.concatenate(
             [expected_values(margin, centres[rows], spread) for rows in chunks(len(centres), 4096)]
