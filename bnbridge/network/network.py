@@ -284,7 +284,8 @@ class Network(Queries):
         about = self._about({node.name for node in nodes})
         about["labels"] |= labels or {}
         given = {"basis": basis, "notes": notes, "lasting": lasting, "extremes": extremes}
-        return Network(nodes, **about | {k: each for k, each in given.items() if each is not None})
+        about |= {option: each for option, each in given.items() if each is not None}
+        return Network(nodes, **about)
 
     def _about(self, names: Container[str]) -> dict[str, Any]:
         """The constructor's options, for a network that keeps the nodes in `names`."""
