@@ -98,6 +98,18 @@ def untruncated_normal(score: Array, low: ArrayLike, high: ArrayLike) -> Array:
     return floats(np.where(below < above, magnitude, -magnitude))
 
 
-def quantile_loss(miss: Array, score: float) -> Array:
+def sobol_uniforms(size: int, dimension: int, rng: Seed = 0) -> Array:
+    """Scrambled Sobol points, each in the middle of its cell and so never 0 or 1."""
+    from scipy.stats import qmc  # slow to load
+
+    return floats(qmc.Sobol(dimension, rng=rng).random(size) + 2.0**-31)
+
+
+def sobol_normals(size: int, dimension: int) -> Array:
+    """Evenly spread standard normal points, the same at every call."""
+    return normal_quantile(sobol_uniforms(size, dimension))
+
+
+def quantile_loss(miss: Array, score: Array | float) -> Array:
     """The pinball loss of the quantile at Φ(score), scaled so that every level counts alike."""
     return floats(miss * (normal_cdf(score) - (miss < 0)) / np.exp(normal_log_pdf(score)))

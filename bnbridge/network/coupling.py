@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
-from scipy.stats import qmc
 
-from bnbridge.arrays import Array, Columns, floats, normal_quantile, truncated_normal
+from bnbridge.arrays import Array, Columns, floats, sobol_normals, truncated_normal
 from bnbridge.network.empirical import normal_scores
 from bnbridge.network.links import Coupling, fold
 from bnbridge.network.nodes import ChildNode, Node, State
-from bnbridge.network.selection import stepwise
+from bnbridge.network.stepwise import stepwise
 
 _MOST_COMPANIONS = 5
 _TRIALS = 4096
@@ -35,7 +34,7 @@ def couple(
     if not any(node.coupling for node in children.values()):
         return dict(nodes)
     state, rng = State.of(nodes, columns), np.random.default_rng(0)
-    normals = normal_quantile(qmc.Sobol(len(children), rng=0).random(_TRIALS) + 2.0**-31).T
+    normals = sobol_normals(_TRIALS, len(children)).T
     coupled, seen, trials, barred = (
         dict(nodes),
         dict[str, Array](),
@@ -74,7 +73,7 @@ def _fit_coupling(own: Array, others: Columns, trials: Columns) -> Coupling:
     penalty = np.log(len(own)) + 2 * np.log(len(design))
     best, best_gain = Coupling(), 0.0
     for magnitude, target in ((False, own), (True, fold(own))):
-        chosen = stepwise(design, target, lambda inside: penalty, 1 + _MOST_COMPANIONS)[1:]
+        chosen = stepwise(design, target, lambda inside: penalty, most=1 + _MOST_COMPANIONS)[1:]
         if not chosen:
             continue
         weights = np.linalg.lstsq(design[[0, *chosen]].T, target)[0][1:]

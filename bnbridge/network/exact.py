@@ -8,7 +8,8 @@ from scipy import stats
 from bnbridge.arrays import Array, Columns, floats
 from bnbridge.network.formula import Formula, quote
 from bnbridge.network.nodes import Function
-from bnbridge.network.selection import Candidates, stepwise
+from bnbridge.network.selection import Candidates
+from bnbridge.network.stepwise import stepwise
 from bnbridge.network.surface import Curve
 
 _EXACT = 1e-5

@@ -6,6 +6,8 @@ truck standing over the pier, and the slope of their own density then pins a tre
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from bnbridge.arrays import Array, floats
 
 _BINS = 2048
 _REACH = 8.0
+_STEP = 2 * _REACH / (_BINS - 1)
 
 
 @dataclass(frozen=True)
@@ -54,19 +57,19 @@ def _variance(steps: Influence) -> float:
 
 def _density_slopes(values: Array, width: float) -> tuple[Array, Array]:
     """−(ln f)′ and −(ln f)″ at each value, from the others, by a logistic kernel."""
-    step = 2 * _REACH / (_BINS - 1)
-    bins = np.rint((values + _REACH) / step).astype(int)
-    counts = np.bincount(bins, minlength=_BINS)
-    turn = np.tanh(np.arange(1 - _BINS, _BINS) * step / (2 * width))
-    kernel = 1 - turn**2
-
-    def smoothed(shape: Array) -> Array:
-        product = np.fft.rfft(counts, 4 * _BINS) * np.fft.rfft(shape, 4 * _BINS)
-        return floats(np.fft.irfft(product)[bins + _BINS - 1])
-
-    shapes = kernel, -turn * kernel / width, kernel * (3 * turn**2 - 1) / (2 * width**2)
-    f, f1, f2 = (smoothed(k) - k[_BINS - 1] for k in shapes)
+    bins = np.rint((values + _REACH) / _STEP).astype(int)
+    spectra, centres = _kernels(width)
+    counts = np.fft.rfft(np.bincount(bins, minlength=_BINS), 2 * _BINS)
+    f, f1, f2 = np.fft.irfft(counts * spectra)[:, bins + _BINS - 1] - centres
     alone = f < 1e-6  # far from every other value, where the kernel's slope is constant
     f = np.maximum(f, 1e-6)
     slope = np.where(alone, np.sign(values) / width, -f1 / f)
     return floats(slope), np.where(alone, 0, slope**2 - f2 / f)
+
+
+@lru_cache(maxsize=32)
+def _kernels(width: float) -> tuple[Any, Array]:
+    """The spectra of the kernel and of its two derivatives, and their values at zero."""
+    turn = np.tanh(np.arange(1 - _BINS, _BINS) * _STEP / (2 * width))
+    shapes = (1 - turn**2) * floats([turn**0, -turn / width, (3 * turn**2 - 1) / (2 * width**2)])
+    return np.fft.rfft(shapes, 2 * _BINS), shapes[:, [_BINS - 1]]

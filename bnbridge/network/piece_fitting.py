@@ -30,22 +30,27 @@ class _Trial:
     residuals: Array
 
     @cached_property
+    def spread(self) -> Array:
+        return spread_from(self.predictor)
+
+    @cached_property
     def standard(self) -> Array:
-        return self.residuals / spread_from(self.predictor)
+        return self.residuals / self.spread
 
     @cached_property
     def loss(self) -> float:
         """The quantile loss of its predictions, out to the largest residual."""
         scores = np.linspace(-1, 1, 9) * normal_quantile(0.5 / max(len(self.residuals), 2))
-        levels, spread = np.quantile(self.standard, normal_cdf(scores)), spread_from(self.predictor)
-        parts = zip(levels, scores, strict=True)
-        return float(np.mean([quantile_loss(self.residuals - spread * q, z) for q, z in parts]))
+        places = normal_cdf(scores) * (len(self.residuals) - 1)
+        levels = np.interp(places, np.arange(len(self.residuals)), np.sort(self.standard))
+        misses = self.residuals - np.outer(levels, self.spread)
+        return float(np.mean(quantile_loss(misses, scores[:, None])))
 
     @property
     def cost(self) -> float:
         """Its BIC, were the residuals normal."""
         size, terms = len(self.residuals), len(self.location.terms) + len(self.scale.terms)
-        spread = np.log(spread_from(self.predictor)).mean() + np.log(np.std(self.standard) + 1e-300)
+        spread = np.log(self.spread).mean() + np.log(np.std(self.standard) + 1e-300)
         return float(2 * size * spread + terms * np.log(size))
 
     def safest(self) -> "_Trial":
@@ -55,13 +60,13 @@ class _Trial:
         scale, and give values that no run came near.
         """
         constant = np.eye(len(self.scale.terms))[0]
-        lifted = [
+        lifted = [self] + [
             replace(
                 self,
                 scale=replace(self.scale, coefficients=self.scale.coefficients + lift * constant),
                 predictor=self.predictor + lift,
             )
-            for lift in (0.0, 0.5, 2.0, 8.0, 32.0, 500.0)
+            for lift in (0.5, 2.0, 8.0, 32.0, 500.0)
         ]
         least = min(each.loss for each in lifted)
         return next(each for each in lifted if each.loss <= 1.1 * least)
@@ -111,7 +116,7 @@ def _trials(
         location, fitted, residuals = locate(target, spread)
         scale = _fit_scale(gentle, np.abs(residuals) + smallest)
         trial = _Trial(location, scale, gentle.predict(scale), residuals).safest()
-        spread = spread_from(trial.predictor)
+        spread = trial.spread
         yield trial
         if len(scale.terms) == 1:
             break
@@ -124,7 +129,7 @@ def _trials(
         )
         scale = _scale_step(gentle, trial.predictor, influence((target - fitted) / spread).scale)
         trial = _Trial(location, scale, gentle.predict(scale), residuals)
-        spread = spread_from(trial.predictor)
+        spread = trial.spread
         yield trial
 
 
@@ -142,7 +147,7 @@ def _ridges(trial: _Trial, parents: Columns) -> list[Axis]:
         return []
     spreads, base = floats([np.std(parents[name]) for name in names]), surface(parents)
     moved = ({**parents, n: parents[n] + 0.01 * sd} for n, sd in zip(names, spreads, strict=True))
-    slopes = np.stack([surface(each) - base for each in moved]) / spread_from(trial.predictor)
+    slopes = np.stack([surface(each) - base for each in moved]) / trial.spread
     gram = slopes @ slopes.T
     sizes = np.sqrt(np.diag(gram)) + 1e-300
     alike = np.abs(gram) > 0.85 * np.outer(sizes, sizes)

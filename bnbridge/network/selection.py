@@ -1,19 +1,18 @@
 """Choosing the few terms of a surface that the runs support."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations, compress, islice, product
 
 import numpy as np
-from scipy.linalg import blas
 
 from bnbridge.arrays import Array, Columns, Mask, floats
 from bnbridge.network.nodes import State
+from bnbridge.network.stepwise import stepwise
 from bnbridge.network.surface import Axis, Surface, Term, products
 
 _MOST_CANDIDATES = 400
-_MOST_TERMS = 60
 
 
 @dataclass(frozen=True)
@@ -80,10 +79,10 @@ class Candidates:
 
     def regress(self, target: Array, weights: Array) -> tuple[list[int], Array]:
         """The terms that explain `target` by weighted least squares, and their coefficients."""
-        root = np.sqrt(weights / weights.mean())
-        design, centre = self.values * root, np.average(target, weights=weights)
-        chosen = stepwise(design, (target - centre) * root, self.penalties)
-        coefficients = np.linalg.lstsq(design[chosen].T, (target - centre) * root)[0]
+        weights, centre = weights / weights.mean(), np.average(target, weights=weights)
+        chosen = stepwise(self.values, target - centre, self.penalties, weights=weights)
+        root = np.sqrt(weights)
+        coefficients = np.linalg.lstsq((self.values[chosen] * root).T, (target - centre) * root)[0]
         coefficients[0] += centre
         return chosen, floats(coefficients)
 
@@ -106,50 +105,3 @@ def _terms(axes: Sequence[int], degree: int) -> Iterator[Term]:
                     if sum(orders) == total and (total <= 6 or count == 1 or 1 in orders):
                         by_axis = dict(zip(at, orders, strict=True))
                         yield tuple(by_axis.get(k, 0) for k in range(len(axes)))
-
-
-def stepwise(
-    design: Array,
-    target: Array,
-    penalties: Callable[[Mask], Array | float],
-    most: int = _MOST_TERMS,
-) -> list[int]:
-    """The rows of `design` that pay their penalty in explaining `target`. Row 0 is always kept.
-
-    Terms are added one at a time, and dropped again once later ones make them needless.
-    """
-    size, stacked = len(target), np.vstack([design, target])
-    table = stacked @ stacked.T
-    norms = np.sqrt(np.maximum(np.diag(table), 1e-300))
-    table /= np.outer(norms, norms)
-    inside = np.zeros(len(design), bool)
-
-    def sweep(k: int) -> None:
-        pivot, column = table[k, k], table[:, k].copy()
-        blas.dger(-1 / pivot, column, column, a=table.T, overwrite_a=True)  # in place
-        table[k, :] = table[:, k] = column / abs(pivot)
-        table[k, k] = -1 / pivot
-        inside[k] = not inside[k]
-
-    sweep(0)
-    for _ in range(4 * most):
-        left, diagonal, freedom = (
-            max(table[-1, -1], 1e-14),
-            np.diag(table)[:-1],
-            size - inside.sum(),
-        )
-        usable = inside | (diagonal > 1e-8)
-        change = np.where(usable, table[:-1, -1] ** 2 / np.where(usable, diagonal, 1), 0)
-        worth = (freedom - 2) * np.abs(np.log(np.maximum(left - change, 1e-14) / left)) - penalties(
-            inside
-        )
-        worth[0] = np.inf
-        if (weakest := np.where(inside, worth, np.inf)).min() < -0.5:
-            sweep(int(weakest.argmin()))
-        elif (best := np.where(inside, -np.inf, worth)).max() > 0 and inside.sum() < min(
-            most, size / 3
-        ):
-            sweep(int(best.argmax()))
-        else:
-            break
-    return [int(k) for k in np.flatnonzero(inside)]
