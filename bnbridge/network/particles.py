@@ -6,13 +6,12 @@ sequential Monte Carlo run. The points come in independent groups, whose scatter
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special, stats
-from scipy.stats import qmc
 
-from bnbridge.arrays import Array, floats, normal_log_pdf, normal_quantile
+from bnbridge.arrays import Array, floats, frozen, normal_log_pdf, normal_quantile, sobol_uniforms
 from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network.sequential import (
     WIDE,
@@ -71,10 +70,11 @@ class Particles:
         return points
 
 
-def draw_particles(space: Space, size: int, rng: np.random.Generator) -> Particles:
-    """About `size` points of `space`, rounded up to a power of two."""
-    uniform = _sobol(size, space.dimension + 1, rng)
-    points, informed = normal_quantile(uniform[:, 1:]), space.informed
+def draw_particles(space: Space, size: int, rng: np.random.Generator | None = None) -> Particles:
+    """About `size` points of `space`, rounded up to a power of two; without `rng`, fixed ones."""
+    shape, informed = (size, space.dimension), space.informed
+    uniform, points = _sobol(*shape, rng) if rng else _fixed_sobol(*shape)
+    rng = rng or np.random.default_rng(0)
     if not space.weighted:
         log_weight = space.weigh(points[:1]).log_likelihood[0]
         if np.isneginf(log_weight):
@@ -95,10 +95,10 @@ def draw_particles(space: Space, size: int, rng: np.random.Generator) -> Particl
         pilot, _ = anneal(space, _PILOT_SIZE, 1, rng)
     centre, covariance = pilot.mean(axis=0), np.atleast_2d(np.cov(pilot.T))
     covariance += 1e-9 * np.diag(np.diag(covariance)) + 1e-24 * np.eye(informed)
-    stretch = np.sqrt(_FREEDOM / special.chdtri(_FREEDOM, uniform[:, :1]))
+    stretch = np.sqrt(_FREEDOM / special.chdtri(_FREEDOM, uniform))
     factor, standard = np.linalg.cholesky(covariance), points[:, :informed] * stretch
     log_proposal = stats.multivariate_t(np.zeros(informed), df=_FREEDOM).logpdf(standard)
-    points[:, :informed] = centre + standard @ factor.T
+    points = np.hstack([centre + standard @ factor.T, points[:, informed:]])
     log_ratio = normal_log_pdf(points[:, :informed]).sum(axis=1) - log_proposal
     points = np.clip(points, -_FARTHEST, _FARTHEST)
     log_weights = space.weigh(points).log_likelihood + log_ratio + np.log(np.diag(factor)).sum()
@@ -124,7 +124,13 @@ def _pilot(space: Space, size: int, rng: np.random.Generator) -> tuple[Array, Ar
     return points, likelihood, likelihood + np.log(2) - np.logaddexp(0, log_widening(points))
 
 
-def _sobol(size: int, dimension: int, rng: np.random.Generator) -> Array:
-    power = max(4, int(np.ceil(np.log2(size / GROUPS))))
-    blocks = [qmc.Sobol(dimension, rng=rng).random_base2(power) for _ in range(GROUPS)]
-    return floats(np.vstack(blocks) + 2.0**-31)  # the middle of each cell, so never 0
+def _sobol(size: int, dimension: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """A column of uniforms, and standard normal points."""
+    count = 2 ** max(4, int(np.ceil(np.log2(size / GROUPS))))
+    uniform = np.vstack([sobol_uniforms(count, dimension + 1, rng) for _ in range(GROUPS)])
+    return frozen(uniform[:, :1]), frozen(normal_quantile(uniform[:, 1:]))
+
+
+@lru_cache(maxsize=4)
+def _fixed_sobol(size: int, dimension: int) -> tuple[Array, Array]:
+    return _sobol(size, dimension, np.random.default_rng(0))

@@ -35,18 +35,15 @@ class Posterior:
     @cached_property
     def particles(self) -> Particles:
         """The weighted points behind the sampled answers."""
-        return draw_particles(self.space, self._size, np.random.default_rng(0))
+        return draw_particles(self.space, self._size)
 
     @cached_property
     def columns(self) -> Columns:
-        """Each node's values at the particles."""
-        return self.space.evaluate(self._points).values
-
-    @cached_property
-    def _points(self) -> Array:
-        """Those of no weight borrow the heaviest one's place, so that every node has a value."""
+        """Each node's values at the particles, drawn when it is first asked for."""
         weights, points = self.particles.weights, self.particles.points
-        return points[np.where(weights > 1e-30, np.arange(len(weights)), weights.argmax())]
+        if np.any(idle := weights <= 1e-30):  # these go where every node has a value
+            points = np.where(idle[:, None], points[weights.argmax()], points)
+        return self.space.columns(points)
 
     def is_exact(self, name: str) -> bool:
         """Whether the answers about `name` come from a closed form."""
@@ -119,10 +116,7 @@ class Posterior:
 
     def _sorted(self, name: str) -> tuple[Array, Array]:
         if name not in self._orders:
-            alone = "columns" not in vars(self) and not self._orders  # as for one percentile
-            values = (self.space.evaluate(self._points, name).values if alone else self.columns)[
-                name
-            ]
+            values = self.columns[name]
             order = np.argsort(values)
             cumulative = np.minimum(np.cumsum(self.particles.weights[order]), 1)
             self._orders[name] = values[order], cumulative

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 from scipy import interpolate
-from scipy.stats import qmc
 
 from bnbridge.arrays import (
     LARGEST_SCORE,
@@ -16,7 +15,7 @@ from bnbridge.arrays import (
     floats,
     normal_log_mass,
     normal_log_pdf,
-    normal_quantile,
+    sobol_normals,
     truncated_normal,
 )
 from bnbridge.errors import BeyondDataWarning, InputError, require_known
@@ -174,7 +173,7 @@ def _expected(margin: Margin, centres: Array, spread: float) -> Array:
 
 
 def _forward_means(network: "Network", seen: Columns, wanted: list[str]) -> dict[str, Array]:
-    normals = normal_quantile(qmc.Sobol(len(network.nodes), rng=0).random(_DRAWS) + 2.0**-31)
+    normals = sobol_normals(_DRAWS, len(network.nodes))
     count = len(next(iter(seen.values())))
     means = {name: np.empty(count) for name in wanted}
     for rows in chunks(count, 64):

@@ -6,8 +6,8 @@ to φ(v) · weight(v), among those whose violation is zero.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -15,6 +15,7 @@ import numpy as np
 from bnbridge.arrays import LARGEST_SCORE, Array, Columns, floats, normal_log_pdf
 from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network import steps
+from bnbridge.network.draws import Draw, OnDemand, Walk
 from bnbridge.network.evidence import Finding
 from bnbridge.network.formula import Formula
 from bnbridge.network.gaussian import GaussianCore
@@ -23,21 +24,6 @@ from bnbridge.network.links import NormalLink
 from bnbridge.network.margins import Parametric
 from bnbridge.network.nodes import Derived, Law, Node, RandomNode, State
 from bnbridge.network.pivots import PILOT, Trial, sources_of, through_formulas
-
-
-@dataclass(frozen=True)
-class Draw:
-    """The nodes' values at some points of a `Space`."""
-
-    values: Columns
-    log_weight: Array
-    violation: Array
-    """How far each row is from meeting the evidence; zero where it does."""
-
-    @property
-    def log_likelihood(self) -> Array:
-        """The log weight, or −∞ where the evidence is not met."""
-        return np.where(self.violation > 0, -np.inf, self.log_weight)
 
 
 class Space:
@@ -100,64 +86,83 @@ class Space:
         row = self._core_rows[name]
         return float(self._means[row]), float(self._update.spread[row])
 
-    def evaluate(self, points: Array, only: str | None = None) -> Draw:
-        """The nodes' values, or `only` one's, at `points` with a column for each coordinate."""
-        if only is None:
-            return self._run(points, self._order)
-        needed = _with_ancestors(self._graph, [only, *self.findings, *self._core.index])
-        return self._run(points, [name for name in self._order if name in needed])
+    def evaluate(self, points: Array) -> Draw:
+        """The nodes' values at `points`, which have a column for each coordinate."""
+        return self._run(self._start(points), self._order)
+
+    def columns(self, points: Array) -> Columns:
+        """The same values, each drawn only when it is first asked for."""
+        walk = self._start(points)
+        self._run(walk, self._order[: self._informed_steps])
+        needs = {name: [*self._graph.pred[name]] for name in self._order}
+        for earlier, name in pairwise(self._core_rows):
+            needs[name].append(earlier)
+        return OnDemand(walk.state, needs, partial(self._take, walk=walk))
 
     def weigh(self, points: Array) -> Draw:
         """The weight and the violation alone, from the first `informed` coordinates."""
         with np.errstate(invalid="ignore", over="ignore"):
-            draw = self._run(points, self._order[: self._informed_steps], lenient=True)
+            draw = self._run(self._start(points, lenient=True), self._order[: self._informed_steps])
         lost = np.isnan(draw.violation) | ~np.isfinite(draw.log_weight)
         return Draw(
             draw.values, np.where(lost, 0, draw.log_weight), np.where(lost, 1e100, draw.violation)
         )
 
-    def _run(self, points: Array, order: list[str], *, lenient: bool = False) -> Draw:
-        size = len(points)
-        state = State(self.nodes, size)
+    def _start(self, points: Array, *, lenient: bool = False) -> Walk:
+        state = State(self.nodes, len(points))
         if lenient:  # a search goes where a formula need not have a value
             state.excused = np.abs(points).max(axis=1, initial=0) > 4.5
         normals = dict(zip(self.names, np.ascontiguousarray(points.T), strict=False))
-        innovations = np.empty((len(self._core_rows), size))
-        log_weight, violation = np.full(size, self._log_constant), np.zeros(size)
+        return Walk(state, normals, np.empty((len(self._core_rows), len(points))))
+
+    def _run(self, walk: Walk, order: list[str]) -> Draw:
+        log_weight, violation = (
+            np.full(walk.state.size, self._log_constant),
+            np.zeros(walk.state.size),
+        )
         for name in order:
-            node, finding = self.nodes[name], self.findings.get(name)
-            if isinstance(node, Derived):
-                if finding is None:
-                    continue
-                values = state[name]
-            elif name in self._seen and name in self._fixed:
-                values = floats([self.findings[name].low])
-                state.drawn[name] = np.full(size, self._seen[name][0])
-            else:
-                assert isinstance(node, RandomNode)
-                law = self._core_law(node, innovations) if name in self._core else node.given(state)
-                step = self._step(name, law, normals.get(name), state)
-                log_weight += step.log_weight
-                violation += step.violation
-                score = law.link.score(step.innovation) if step.score is None else step.score
-                state.drawn[name] = np.broadcast_to(score, size)
-                values = law.margin.value(state.drawn[name])
-                if name in self._core:
-                    innovations[self._core_rows[name]] = step.innovation
-            if finding and (name in self._scales or name in self._pivots):
-                if name not in self._pivots.values():
-                    distance = self._distance(node, values, state)
-                    scaled = np.minimum(distance / self._scales.get(name, 1), 1e100)
-                    violation += np.where(distance == 0, 0, np.maximum(scaled, 1e-300))
-                else:
-                    values = floats([finding.low])
-            elif finding:
-                values = np.clip(values, finding.low, finding.high)  # only rounding is lost
-            if finding and finding.reading and name not in self._seen:
-                value, sd = finding.reading.value, finding.reading.sd
-                log_weight += normal_log_pdf((values - value) / sd) - np.log(sd)
-            state.known[name] = np.broadcast_to(values, size)
-        return Draw(state, log_weight, violation)
+            weight, miss = self._take(name, walk)
+            log_weight += weight
+            violation += miss
+        return Draw(walk.state, log_weight, violation)
+
+    def _take(self, name: str, walk: Walk) -> tuple[Array | float, Array | float]:
+        """Draw one node. Returns its part of the log weight, and of the violation."""
+        node, finding, state = self.nodes[name], self.findings.get(name), walk.state
+        log_weight: Array | float = 0.0
+        violation: Array | float = 0.0
+        if isinstance(node, Derived):
+            if finding is None:
+                return log_weight, violation
+            values = state[name]
+        elif name in self._seen and name in self._fixed:
+            values = floats([self.findings[name].low])
+            state.drawn[name] = np.full(state.size, self._seen[name][0])
+        else:
+            assert isinstance(node, RandomNode)
+            law = (
+                self._core_law(node, walk.innovations) if name in self._core else node.given(state)
+            )
+            step = self._step(name, law, walk.normals.get(name), state)
+            log_weight, violation = step.log_weight, step.violation
+            score = law.link.score(step.innovation) if step.score is None else step.score
+            state.drawn[name] = np.broadcast_to(score, state.size)
+            values = law.margin.value(state.drawn[name])
+            if name in self._core:
+                walk.innovations[self._core_rows[name]] = step.innovation
+        if finding and name in self._pivots.values():
+            values = floats([finding.low])
+        elif finding and (name in self._scales or name in self._pivots):
+            distance = self._distance(node, values, state)
+            scaled = np.minimum(distance / self._scales.get(name, 1), 1e100)
+            violation = violation + np.where(distance == 0, 0, np.maximum(scaled, 1e-300))
+        elif finding:
+            values = np.clip(values, finding.low, finding.high)  # only rounding is lost
+        if finding and finding.reading and name not in self._seen:
+            value, sd = finding.reading.value, finding.reading.sd
+            log_weight = log_weight + (normal_log_pdf((values - value) / sd) - np.log(sd))
+        state.known[name] = np.broadcast_to(values, state.size)
+        return log_weight, violation
 
     def _distance(self, node: Node, values: Array, state: State) -> Array:
         """How far a node is from its finding. A condition's 0 or 1 gives way to its margin."""
@@ -227,7 +232,7 @@ class Space:
         prior = Space(self.nodes, {}, targets)
         points = np.random.default_rng(0).standard_normal((PILOT, prior.dimension))
         points[PILOT // 2 :] *= 2.5
-        pilot = prior._run(points, prior._order, lenient=True).values
+        pilot = prior._run(prior._start(points, lenient=True), prior._order).values
         for name in targets:
             trial, finding = Trial(self.nodes, name, pilot), self.findings[name]
             self._scales[name] = trial.scale

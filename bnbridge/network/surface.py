@@ -69,12 +69,12 @@ class Axis:
         """A row for each order from 1 to at least `orders`. The nodes of a `State` share them."""
         key = self.names, self.weights, self.knots.tobytes()
         memo = columns.memo if isinstance(columns, State) else {}
-        if len(memo.get(key, ())) < orders:
+        if (rows := memo.get(key)) is None or len(rows) < orders:
             spline = _splines(key[-1])
             some = interpolate.PPoly.construct_fast(spline.c[..., :orders].copy(), spline.x)
             values = _along(zip(self.names, self.weights, strict=True), columns)
-            memo[key] = np.ascontiguousarray(_continued(some, self.knots, values).T)
-        return memo[key]
+            rows = memo[key] = np.ascontiguousarray(_continued(some, self.knots, values).T)
+        return rows
 
 
 def _along(direction: Iterable[tuple[str, float]], columns: Columns) -> Array:

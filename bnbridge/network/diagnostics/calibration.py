@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.stats import qmc
 
-from bnbridge.arrays import Array, Columns, chunks, floats, normal_quantile
+from bnbridge.arrays import Array, Columns, chunks, floats, normal_quantile, sobol_normals
 from bnbridge.errors import InputError
 from bnbridge.network.links import fold
 from bnbridge.network.network import Network
@@ -51,7 +50,7 @@ def crps(draws: Array, observed: Array) -> Array:
 def _forward(network: Network, seen: Columns) -> dict[str, Array]:
     if not seen or not is_upstream(network, seen):
         raise InputError("`given` must name inputs, with every parent of each of them.")
-    normals = normal_quantile(qmc.Sobol(len(network.nodes), rng=0).random(_DRAWS) + 2.0**-31)
+    normals = sobol_normals(_DRAWS, len(network.nodes))
     parts = [
         draw_forward(network, {name: values[rows] for name, values in seen.items()}, normals)
         for rows in chunks(len(next(iter(seen.values()))), 128)

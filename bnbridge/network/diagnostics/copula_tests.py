@@ -6,9 +6,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from scipy import integrate, optimize, special, stats
-from scipy.stats import qmc
 
-from bnbridge.arrays import Array, Columns, floats, normal_cdf, normal_quantile
+from bnbridge.arrays import Array, Columns, floats, normal_cdf, normal_quantile, sobol_normals
 from bnbridge.network.empirical import normal_scores
 from bnbridge.network.gaussian import cholesky
 from bnbridge.network.network import Network
@@ -153,4 +152,4 @@ def _gaussian_semi(rho: float) -> float:
 
 @cache
 def _normals() -> Array:
-    return normal_quantile(qmc.Sobol(2, rng=0).random(2**15) + 2.0**-31).T
+    return sobol_normals(2**15, 2).T

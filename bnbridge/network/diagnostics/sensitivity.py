@@ -3,9 +3,8 @@
 import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy.stats import qmc
 
-from bnbridge.arrays import Array, normal_quantile
+from bnbridge.arrays import Array, sobol_normals
 from bnbridge.errors import InputError
 from bnbridge.network.queries import Queries
 
@@ -33,8 +32,7 @@ def sensitivity(network: Queries, node: str) -> pd.DataFrame:
     if own := [k for k, name in enumerate(space.names) if name not in causes]:
         groups[OWN_SCATTER] = own
 
-    uniform = qmc.Sobol(2 * max(space.dimension, 1), rng=0).random(_SIZE) + 2.0**-31
-    first, second = np.hsplit(normal_quantile(uniform), 2)
+    first, second = np.hsplit(sobol_normals(_SIZE, 2 * max(space.dimension, 1)), 2)
     both = space.evaluate(np.vstack([first, second])).values
     if not 0 < (variance := np.var(both[node])) < np.inf:
         raise InputError(
