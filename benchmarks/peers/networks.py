@@ -98,7 +98,8 @@ def vine(size=100_000, names="abcde"):
         )
         for k in range(1, len(names))
     ]
-    trees = [[pair.copula] * count for count in range(len(names) - 1, 0, -1)]
+    copula = pv.Bicop.from_family(pv.families.gumbel, 0, np.array([pair.parameters]))
+    trees = [[copula] * count for count in range(len(names) - 1, 0, -1)]
     peer = pv.Vinecop.from_structure(
         pv.DVineStructure(range(1, len(names) + 1)), pair_copulas=trees
     )

@@ -1,26 +1,40 @@
 """Vine nodes: a D-vine of pair copulas over a node and its parents (Kraus and Czado, 2017).
 
 The path runs node, parent 1, parent 2, ..., so the node's distribution given all its parents is a
-chain of h-functions. pyvinecopulib fits and evaluates the pairs; everything here is in scores.
+chain of h-functions. pyvinecopulib fits the pairs; everything here is in scores.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from bnbridge.arrays import Array, Columns, floats, normal_cdf, normal_quantile
+from bnbridge.arrays import LARGEST_SCORE, Array, Columns, floats, normal_cdf
 from bnbridge.errors import NetworkError, require_known
+from bnbridge.network.copulas import Clayton, Copula, Frank, Gumbel, Joe, Student
 from bnbridge.network.links import Link, LinkChain, NormalLink
 from bnbridge.network.margins import Margin
 from bnbridge.network.nodes import ChildNode, Law, State
 from bnbridge.stored import stored
 
-_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
-_REACH = 6.0  # pyvinecopulib silently clips scores at 6.36
+_CLOSED_FORMS: dict[str, Callable[..., Copula]] = {
+    "student": Student,
+    "clayton": Clayton,
+    "gumbel": Gumbel,
+    "frank": Frank,
+    "joe": Joe,
+}
+_RANGES: dict[str, list[tuple[float, float]]] = {
+    "gaussian": [(-1 + 1e-16, 1 - 1e-16)],
+    "student": [(-1 + 1e-16, 1 - 1e-16), (2, 50)],
+    "clayton": [(1e-10, 28)],
+    "gumbel": [(1, 50)],
+    "frank": [(-35, 35)],
+    "joe": [(1, 30)],
+}
+_MIRRORS = {0: (1, 1), 90: (-1, 1), 180: (-1, -1), 270: (1, -1)}  # of the first and the second
+_FITTED_REACH = 6.0  # pyvinecopulib silently clips scores at 6.36
 
 
 @stored("pair-copula")
@@ -33,54 +47,53 @@ class Pair:
     parameters: tuple[float, ...] = (0.0,)
 
     def __post_init__(self) -> None:
-        require_known("copula family", [self.family], _FAMILIES)
-        if self.family == "gaussian" and not abs(self.parameters[0]) < 1:
-            raise NetworkError("A Gaussian pair copula needs a correlation between -1 and 1.")
-
-    @cached_property
-    def copula(self) -> Any:
-        """The pyvinecopulib.Bicop."""
-        import pyvinecopulib as pv  # slow to load
-
-        family = getattr(pv.families, self.family)
-        try:
-            return pv.Bicop.from_family(family, self.rotation, floats(self.parameters)[:, None])
-        except RuntimeError as error:
-            raise NetworkError(f"{self} is not a copula: {' '.join(str(error).split())}") from None
+        require_known("copula family", [self.family], _RANGES)
+        ranges = _RANGES[self.family]
+        if len(self.parameters) != len(ranges) or not all(
+            low <= each <= high for each, (low, high) in zip(self.parameters, ranges, strict=True)
+        ):
+            wanted = " and ".join(f"one between {low:g} and {high:g}" for low, high in ranges)
+            raise NetworkError(
+                f"A {self.family} pair copula has the parameters {list(self.parameters)}; "
+                f"it needs {wanted}."
+            )
+        rotations = _MIRRORS if self.family in ("clayton", "gumbel", "joe") else [0]
+        if self.rotation not in rotations:
+            raise NetworkError(f"A {self.family} pair copula has no rotation by {self.rotation}°.")
 
     def link(self, given: Array, *, first: bool = True) -> Link:
         """One variable's score, `given` that of the first variable or of the second."""
-        if self.family == "gaussian":
+        if self.family == "gaussian" or self.parameters == (0,):
             (rho,) = self.parameters
             return NormalLink(rho * given if rho else 0.0, float(np.sqrt(1 - rho**2)))
-        return _PairLink(self.copula, normal_cdf(np.clip(given, -_REACH, _REACH)), first)
+        copula = _CLOSED_FORMS[self.family](*self.parameters)
+        other, own = _MIRRORS[self.rotation][:: 1 if first else -1]
+        return _PairLink(copula, np.clip(other * given, -copula.reach, copula.reach), own)
 
 
 @dataclass(frozen=True)
 class _PairLink:
-    copula: Any
+    copula: Copula
     given: Array
-    first: bool
+    mirror: int
 
     def score(self, innovation: Array) -> Array:
-        return self._through(self.copula.hinv1 if self.first else self.copula.hinv2, innovation)
+        return self._through(self.copula.score, innovation)
 
     def innovation(self, score: Array) -> Array:
-        return self._through(self.copula.hfunc1 if self.first else self.copula.hfunc2, score)
+        return self._through(self.copula.innovation, score)
 
     def log_density(self, score: Array) -> Array:
-        return floats(np.log(np.maximum(self.copula.pdf(self._pairs(score)), 1e-300)))
+        return self.copula.log_density(self.given, self.mirror * self._within(score))
 
-    def _through(self, function: Any, score: Array) -> Array:
-        """Past the library's reach the map goes on with a slope of one, instead of stalling."""
-        mapped = normal_quantile(np.clip(function(self._pairs(score)), 1e-300, 1 - 1e-16))
-        return floats(mapped + score - np.clip(score, -_REACH, _REACH))
+    def _through(self, function: Callable[[Array, Array], Array], score: Array) -> Array:
+        """Past the copula's reach the map goes on with a slope of one, instead of stalling."""
+        within = self._within(score)
+        mapped = np.clip(function(self.given, self.mirror * within), -LARGEST_SCORE, LARGEST_SCORE)
+        return floats(self.mirror * mapped + (score - within))
 
-    def _pairs(self, score: Array) -> Array:
-        pairs = np.empty((max(np.size(score), np.size(self.given)), 2), order="F")
-        pairs[:, int(not self.first)] = self.given
-        pairs[:, int(self.first)] = normal_cdf(np.clip(score, -_REACH, _REACH))
-        return pairs
+    def _within(self, score: Array) -> Array:
+        return np.clip(score, -self.copula.reach, self.copula.reach)
 
 
 @stored("vine")
@@ -162,9 +175,9 @@ def fit_pair(first: Array, second: Array) -> Pair:
 
     import pyvinecopulib as pv  # slow to load
 
-    families = [getattr(pv.families, family) for family in _FAMILIES]
+    families = [getattr(pv.families, family) for family in _RANGES]
     controls = pv.FitControlsBicop(families, parametric_method="itau", selection_criterion="bic")
-    uniform = normal_cdf(np.clip([first, second], -_REACH, _REACH)).T
+    uniform = normal_cdf(np.clip([first, second], -_FITTED_REACH, _FITTED_REACH)).T
     copula = pv.Bicop.from_data(uniform, controls=controls)
     if copula.family.name == "gaussian":
         return gaussian
