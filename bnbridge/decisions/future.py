@@ -89,7 +89,11 @@ class Future:
     @property
     def fitted_causes(self) -> list[str]:
         """The nodes at which a fitted response is read."""
-        fitted = (node for node in self.nodes.values() if isinstance(node, ChildNode))
+        fitted = (
+            node
+            for node in self.nodes.values()
+            if isinstance(node, ChildNode) or (isinstance(node, Derived) and node.fitted)
+        )
         return list(dict.fromkeys(cause for node in fitted for cause in node.causes))
 
 

@@ -1,18 +1,18 @@
 """Whether an action stays within what the network was fitted on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from bnbridge.arrays import floats
+from bnbridge.arrays import Array, floats
 from bnbridge.decisions.actions import Action
 from bnbridge.decisions.future import Future
 from bnbridge.decisions.sampling import Sample
 from bnbridge.decisions.sections import SIZES
 from bnbridge.network import Network
 
-_NOTABLE = 0.1
+_NOTABLE, _NEARLY_ALL = 0.1, 0.9
 _MOST_ROWS = 3000
 
 
@@ -30,16 +30,17 @@ def reach(
     network: Network, actions: Sequence[Action], futures: Sequence[Future], sample: Sample
 ) -> list[Reach]:
     """For each of `actions`, of which the first is to do nothing."""
-    found = [_outside(network, future, sample, k) for k, future in enumerate(futures)]
+    ranges = network.ranges or network.extremes  # response curves keep no runs, but their range
+    found = [_outside(ranges, future, sample, k) for k, future in enumerate(futures)]
     reaches = []
     for action, future, (share, by_node) in zip(actions, futures, found, strict=True):
         warnings = [
-            f"{action.name!r} takes {name!r} beyond the runs ({network.ranges[name][0]:.4g} to "
-            f"{network.ranges[name][1]:.4g}) in {years:.0%} of the years and {failures:.0%} of the "
-            "failures. Its result is an extrapolation, and needs new runs."
-            for name, (years, failures) in by_node.items()
-            if name in _moved(action, future)
-            and max(years, failures) > _NOTABLE + max(found[0][1].get(name, (0, 0)))
+            f"With {action.name!r}, {name!r} is beyond the runs ({ranges[name][0]:.4g} to "
+            f"{ranges[name][1]:.4g}) in {shares[0].sum():.0%} of the years and "
+            f"{shares[1].sum():.0%} of the failures. Its result is an extrapolation, and needs new "
+            "runs."
+            for name, shares in by_node.items()
+            if _strays(shares, found[0][1].get(name, floats(0)), name in _moved(action, future))
         ]
         notes = []
         if resized := (action.jacket or set(action.section) & set(SIZES)) and future.fitted_causes:
@@ -58,6 +59,12 @@ def reach(
     return reaches
 
 
+def _strays(shares: Array, before: Array, moved: bool) -> bool:
+    """A node that the action leaves alone counts too, if failure now begins beyond its runs."""
+    more = shares > before + _NOTABLE
+    return bool(more.any() if moved else (more & (shares > _NEARLY_ALL))[1].any())
+
+
 def _moved(action: Action, future: Future) -> set[str]:
     """The nodes that the action changes, and all that follow from them."""
     moved = set(action.changes)
@@ -68,19 +75,20 @@ def _moved(action: Action, future: Future) -> set[str]:
 
 
 def _outside(
-    network: Network, future: Future, sample: Sample, k: int
-) -> tuple[float | None, dict[str, tuple[float, float]]]:
-    """The share of failures beyond the runs; and by node, the share of years and of failures."""
-    if not (names := [name for name in future.fitted_causes if name in network.ranges]):
+    ranges: Mapping[str, tuple[float, float]], future: Future, sample: Sample, k: int
+) -> tuple[float | None, dict[str, Array]]:
+    """The share of failures beyond the runs, and each node's own shares.
+
+    Those have a row for the years and one for the failures, each below the runs and above them.
+    """
+    if not (names := [name for name in future.fitted_causes if name in ranges]):
         return None, {}
     rows = slice(None, None, len(sample.weights) // _MOST_ROWS + 1)
     state = future.state(sample.at(rows))
-    low, high = floats([network.ranges[name] for name in names]).T[:, :, None]
+    low, high = floats([ranges[name] for name in names]).T[:, :, None]
     values = floats([state[name] for name in names])
-    outside = (values < low) | (values > high)
-    years, failures = (
-        each / (each.sum() or 1)
-        for each in (sample.weights[rows], sample.weights[rows] * sample.happened[k, rows])
-    )
-    shares = np.column_stack([outside @ years, outside @ failures]).tolist()
-    return float(outside.any(axis=0) @ failures), dict(zip(names, map(tuple, shares), strict=True))
+    outside = np.stack([values < low, values > high], axis=2)
+    weights = floats([sample.weights[rows], sample.weights[rows] * sample.happened[k, rows]])
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    by_node = dict(zip(names, weights @ outside, strict=True))
+    return float(weights[1] @ outside.any(axis=(0, 2))), by_node

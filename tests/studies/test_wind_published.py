@@ -186,6 +186,17 @@ def test_the_example_from_its_file_to_a_portfolio(command, tmp_path):
     assert list(ranking["action"]) == ["a", "a"]
 
 
+def test_an_action_that_moves_failure_beyond_the_analyses_is_flagged(tmp_path):
+    with pytest.warns(bb.BeyondDataWarning):
+        bb.save(bb.run_study("wind-cost").network, tmp_path / "wind.json")
+    network = bb.load(tmp_path / "wind.json").intervene({"Mr": float(M(140))})
+    assert network.extremes["speed"] == (130, 230)
+    actions = [bb.Action(f"to {v}", changes={"Mr": float(M(v))}) for v in (150, 200, 250)]
+    with pytest.warns(bb.BeyondDataWarning, match=r"'to 250', 'speed' is beyond .* 100% of the f"):
+        found = bb.compare_actions(network, "M > Mr", actions, costs(), cov=0.1, rng=1)
+    assert list(found.table["needs runs"]) == [False, False, False, True]
+
+
 def test_random_capacities_against_quadrature():
     capacity = {"distribution": "lognormal", "mean": 1.2e5, "cov": 0.15}
     result = bb.run_study("wind-cost", settings={"variables.Mr": capacity, "wind.uncertainty": 0})

@@ -20,8 +20,9 @@ from bnbridge.hazards.wind import (
     total_probability,
 )
 from bnbridge.network import Network
+from bnbridge.network.formula import Formula
 from bnbridge.network.margins import as_margin
-from bnbridge.network.nodes import Root, State
+from bnbridge.network.nodes import Derived, Root, State
 from bnbridge.reliability import FailureProbability, failure_probability
 from bnbridge.reliability.problem import FLOOR
 from bnbridge.reliability.systems import as_margin_function
@@ -117,8 +118,16 @@ class WindStudy(Study):
         lasting = {"wind_factor": as_margin(factor, "wind_factor"), **self.variables}
         roots = [Root(name, each) for name, each in {"wind": self.wind.speed, **lasting}.items()]
         speed = f"{self.analyses.per_metre_a_second!r} * wind_factor * max(wind, 0)"
-        network = Network(roots, basis="year", notes=self.notes, lasting=lasting).define(
-            {"speed": speed} | {name: curve.formula("speed") for name, curve in curves.items()}
+        responses = [
+            Derived(name, Formula(curve.formula("speed")), fitted=True)
+            for name, curve in curves.items()
+        ]
+        network = Network(
+            [*roots, Derived("speed", Formula(speed)), *responses],
+            basis="year",
+            notes=self.notes,
+            lasting=lasting,
+            extremes={"speed": next(iter(curves.values())).speeds},
         )
         units = {"wind": f"{_OWN['wind']} [m/s]", "speed": f"wind speed [{self.analyses.unit}]"}
         return network.replace(labels=_OWN | units | self.labels)
