@@ -2,17 +2,19 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, Columns, Seed, floats
+from bnbridge.arrays import Array, Columns, Seed, floats, normal_cdf
 from bnbridge.decisions.accounts import Account, first_shares
 from bnbridge.decisions.actions import NOTHING, Action, with_nothing
 from bnbridge.decisions.costs import Costs
 from bnbridge.decisions.future import Future, Outlook, require_lasting
 from bnbridge.decisions.inspection import Inspection, appraise
 from bnbridge.decisions.reach import Reach, reach
+from bnbridge.decisions.readings import Stakes, evened
 from bnbridge.decisions.recommendation import Comparison
 from bnbridge.decisions.sampling import Sample, Sampler
 from bnbridge.decisions.targets import Optimum, target_beta
@@ -40,7 +42,8 @@ def compare_actions(
 
     The network is per year, and its evidence is what has been seen of the bridge: it updates the
     lasting nodes, and the years to come draw all others afresh. `target` is an annual β that the
-    best action must reach, or an `Optimum` to judge by. Each Pf is sampled to `cov`.
+    best action must reach, with or without a reading, or an `Optimum` to judge by. Each Pf is
+    sampled to `cov`.
     """
     options = checked_options(actions, costs, target)
     if len({each.name for each in inspections}) < len(inspections):
@@ -58,14 +61,17 @@ def compare_actions(
             return floats(1)
         return first_shares(outlook, event, bridges, costs, sampler.rng)
 
-    sample = sampler.sample(events, ordinary=ordinary, most=int(6 / cov**2) + 2000, worth=worth)
+    limit = np.inf if target is None or isinstance(target, Optimum) else float(normal_cdf(-target))
+    focus = [partial(evened, read, limit) for read in readings if np.isfinite(limit)]
+    most = int(6 / cov**2) + 2000
+    sample = sampler.sample(events, ordinary=ordinary, most=most, worth=worth, focus=focus)
     accounts = _accounts(options, sample, costs)
-    names, shares = [each.name for each in options], floats([each.shares for each in accounts])
+    names = [each.name for each in options]
     reaches = reach(network.network, options, outlook.failures, sample)
     failures = {name: _probability(sample, k, network, reaches[k]) for k, name in enumerate(names)}
     for sentence in (text for each in reaches for text in each.warnings):
         warnings.warn(sentence, BeyondDataWarning, stacklevel=2)
-    chances = sample.weights / sample.weights.sum()
+    stakes = _stakes(accounts, failures, sample, limit)
     notes = [*network.network.notes, *network.beyond_data, *outlook.notes, *sampler.notes]
     notes += [text for each in reaches for text in (*each.warnings, *each.notes)]
     notes += _repeats(outlook, sample, costs, sampler.rng)
@@ -81,7 +87,7 @@ def compare_actions(
         target=target,
         inspections={
             each.name: appraise(
-                each, np.broadcast_to(read(sample.columns), len(chances)), chances, shares, names
+                each, np.broadcast_to(read(sample.columns), len(sample.weights)), stakes
             )
             for each, read in zip(inspections, readings, strict=True)
         },
@@ -131,6 +137,24 @@ def _probability(sample: Sample, k: int, case: Queries, where: Reach) -> Failure
         cov=None if bound else error / mean,
         fitted_runs=0 if runs is None else len(runs),
         beyond_data=where.share,
+    )
+
+
+def _stakes(
+    accounts: Sequence[Account],
+    failures: Mapping[str, FailureProbability],
+    sample: Sample,
+    limit: float,
+) -> Stakes:
+    """Where only a bound on Pf is known, what the points do not show is spread over them all."""
+    chances, seen = sample.weights / sample.weights.sum(), sample.happened[: len(accounts)]
+    unseen = floats([each.probability for each in failures.values()]) - seen @ sample.weights
+    return Stakes(
+        names=list(failures),
+        chances=chances,
+        costs=floats([each.shares for each in accounts]),
+        failures=seen * sample.weights + np.outer(unseen, chances),
+        limit=limit,
     )
 
 

@@ -1,22 +1,18 @@
 """What an inspection is worth: the expected saving from choosing after it, and not before."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import groupby
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, Indices, floats, normal_cdf
+from bnbridge.arrays import Array
 from bnbridge.decisions.costs import Amount, Costs
+from bnbridge.decisions.readings import Readings, Stakes
 from bnbridge.errors import InputError
 from bnbridge.network import Network
 from bnbridge.network.formula import Formula, quote
-
-_LEVELS = (np.arange(48) + 0.5) / 48
-_GROUPS = 24
 
 
 @dataclass(frozen=True)
@@ -50,7 +46,11 @@ class Inspection:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class InspectionValue:
-    """Its `value` before its price, and that of a `perfect` reading, with standard errors."""
+    """Its `value` before its price, and that of a `perfect` reading, with standard errors.
+
+    A target β holds after the reading as before it. A reading can then oblige an action that costs
+    more than the risk it removes, so a value may be negative.
+    """
 
     inspection: Inspection
     value: float
@@ -58,13 +58,15 @@ class InspectionValue:
     perfect: float
     perfect_error: float
     policy: pd.DataFrame
-    """Each range of readings ("from", "to"), its "chance", and the cheapest "action" there."""
+    """Each range of readings ("from", "to"), its "chance", and the best "action" there."""
     by_reading: pd.DataFrame
     """The expected cost of each action, given the reading."""
+    unreachable: float | None = None
+    """The chance of a reading at which no action reaches the target β; None without one."""
 
     @property
     def thresholds(self) -> list[float]:
-        """The readings at which the cheapest action changes."""
+        """The readings at which the best action changes."""
         return list(self.policy["from"][1:])
 
     @property
@@ -76,19 +78,35 @@ class InspectionValue:
     def sentence(self, costs: Costs) -> str:
         """The answer, for a summary."""
         words = {True: "is worth", False: "is not worth", None: "is worth about"}
-        rows = self.policy.to_dict("records")
-        steps = [f"{row['action']!r} above {_rounded(row['from'])}" for row in rows[1:]]
-        verdict = (
-            f"The inspection {self.inspection.name!r} {words[self.is_worthwhile]} its price of "
-            f"{costs.money(self.inspection.cost)}"
-        )
-        if not steps:
-            return f"{verdict}: no reading was found to change the cheapest action."
-        return (
-            f"{verdict}: it saves {costs.money(self.value)} on average, and without error would "
-            f"save {costs.money(self.perfect)}. By cost alone, choose {rows[0]['action']!r} at a "
-            f"low reading of {self.inspection.reads}, and {', and '.join(steps)}."
-        )
+        name, price = f"The inspection {self.inspection.name!r}", costs.money(self.inspection.cost)
+        verdict = f"{name} {words[self.is_worthwhile]} its price of {price}"
+        first, *rest = self.policy.to_dict("records")
+        if not rest:
+            lines = [f"{verdict}: no reading was found to change the best action."]
+        elif self.value < 0:
+            lines = [
+                f"{name} buys safety and saves no money: it may show that the target needs more, "
+                f"which adds {costs.money(-self.value)} on average to its price of {price}."
+            ]
+        else:
+            perfect = f", and without error would save {costs.money(self.perfect)}"
+            lines = [
+                f"{verdict}: it saves {costs.money(self.value)} on average"
+                f"{perfect if self.perfect > 0 else ''}."
+            ]
+        if rest:
+            steps = [f"{row['action']!r} above {_rounded(row['from'])}" for row in rest]
+            lines.append(
+                f"{'By cost' if self.unreachable is None else 'With the target'}, choose "
+                f"{first['action']!r} at a low reading of {self.inspection.reads}, and "
+                f"{', and '.join(steps)}."
+            )
+        if self.unreachable:
+            lines.append(
+                f"At {100 * self.unreachable:.3g} % of the readings no action reaches the target, "
+                "and the cheapest is counted."
+            )
+        return " ".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
         """Its part of a results file."""
@@ -99,111 +117,31 @@ class InspectionValue:
             "cost": self.inspection.cost,
             **numbers,
             "worthwhile": self.is_worthwhile,
+            "unreachable": self.unreachable,
             "policy": self.policy.to_dict("records"),
         }
 
 
-def appraise(
-    inspection: Inspection, truth: Array, chances: Array, shares: Array, names: Sequence[str]
-) -> InspectionValue:
-    """From points with their `chances`, the `truth` that is read there, and each action's cost.
-
-    `shares` has a row for each action, which adds up to its expected cost. The reading's error is
-    integrated out exactly, so no second sample is needed.
-    """
-    if not np.isfinite(truth[chances > 0]).all():
+def appraise(inspection: Inspection, truth: Array, stakes: Stakes) -> InspectionValue:
+    """From the `truth` that is read at each of the points."""
+    if not np.isfinite(truth[stakes.chances > 0]).all():
         raise InputError(f"Inspection {inspection.name!r}: {inspection.reads!r} is not finite.")
     truth = np.nan_to_num(truth)
-    exact = _Readings(truth, 0.0, chances, shares)
-    actual = _Readings(truth, inspection.sd, chances, shares) if inspection.sd else exact
+    exact = Readings(truth, 0.0, stakes)
+    actual = Readings(truth, inspection.sd, stakes) if inspection.sd else exact
     (value, error), (perfect, perfect_error) = actual.saving(), exact.saving()
-    by_reading = pd.DataFrame(actual.given.T, pd.Index(actual.centres, name="reading"), list(names))
+    readings = pd.Index(actual.centres, name="reading")
     return InspectionValue(
         inspection=inspection,
         value=value,
         error=error,
         perfect=perfect,
         perfect_error=perfect_error,
-        policy=actual.policy(names),
-        by_reading=by_reading,
+        policy=actual.policy(),
+        by_reading=pd.DataFrame(actual.given.T, readings, list(stakes.names)),
+        unreachable=actual.unreachable if np.isfinite(stakes.limit) else None,
     )
-
-
-class _Readings:
-    """The readings in classes, narrow both where they are likely and where they matter."""
-
-    def __init__(self, truth: Array, sd: float, chances: Array, shares: Array) -> None:
-        rng = np.random.default_rng(0)
-        typical = truth + sd * rng.standard_normal(len(truth))
-        risks = np.abs(shares - np.median(shares / (chances + 1e-300), axis=1)[:, None] * chances)
-        tails = np.r_[1e-4, 1e-3, 4e-3, _LEVELS, 1 - 4e-3, 1 - 1e-3, 1 - 1e-4]
-        cuts = [
-            np.quantile(typical, tails, weights=each, method="inverted_cdf")
-            for each in (chances, risks.sum(axis=0) + 1e-12 * chances)
-        ]
-        edges = np.unique(cuts)
-        joint = np.zeros((_GROUPS, len(shares) + 2, len(edges) + 1))
-        rows = np.vstack([shares, chances, chances * truth])
-        for group in range(_GROUPS):
-            gaps = edges - truth[group::_GROUPS, None]
-            below = normal_cdf(gaps / sd) if sd else floats(gaps >= 0)
-            joint[group] = rows[:, group::_GROUPS] @ np.diff(below, prepend=0, append=1)
-        joint = joint[:, :, (used := joint[:, -2].sum(axis=0) > 0)]
-        self.costs, self.chances = joint[:, :-2], joint[:, -2].sum(axis=0)
-        self.given = self.costs.sum(axis=0) / self.chances
-        middles = np.r_[edges[0] - sd / 2, (edges[1:] + edges[:-1]) / 2, edges[-1] + sd / 2]
-        self.centres = middles[used] if sd else joint[:, -1].sum(axis=0) / self.chances
-        self.before = int(shares.sum(axis=1).argmin())
-        self.choices = self._steadied(self.given.argmin(axis=0))
-
-    def saving(self) -> tuple[float, float]:
-        """What choosing by the reading saves, and its standard error."""
-        return self._gain(self.choices, np.full(len(self.choices), self.before))
-
-    def policy(self, names: Sequence[str]) -> pd.DataFrame:
-        """The ranges of readings, each ending where the costs of two actions cross."""
-        runs, ends = _runs(self.choices), [-np.inf]
-        for run in runs[1:]:
-            pair = [run.start - 1, run.start]
-            gap = np.diff(self.given[np.ix_(self.choices[pair], pair)], axis=0)[0]
-            share = gap[0] / (gap[0] - gap[1]) if gap[0] > 0 > gap[1] else 0.5
-            ends.append(float(np.interp(share, [0, 1], self.centres[pair])))
-        chances = [self.chances[run].sum() for run in runs]
-        actions = [names[self.choices[run.start]] for run in runs]
-        return pd.DataFrame(
-            {"from": ends, "to": [*ends[1:], np.inf], "chance": chances, "action": actions}
-        )
-
-    def _gain(self, choices: Indices, others: Indices) -> tuple[float, float]:
-        classes = np.arange(len(choices))
-        by_group = (self.costs[:, others, classes] - self.costs[:, choices, classes]).sum(axis=1)
-        return float(by_group.sum()), float(np.sqrt(_GROUPS) * by_group.std(ddof=1))
-
-    def _steadied(self, choices: Indices) -> Indices:
-        """A range that beats its neighbour's action by no more than noise goes to that action.
-
-        Otherwise noise would pass for information, and a useless inspection for a useful one.
-        """
-        while len(runs := _runs(choices)) > 1:
-            trials = []
-            for run in runs:
-                for neighbour in {run.start - 1, run.stop} - {-1, len(choices)}:
-                    merged = choices.copy()
-                    merged[run] = choices[neighbour]
-                    gain, error = self._gain(choices, merged)
-                    if gain <= 3 * error:
-                        trials.append((gain, merged))
-            if not trials:
-                break
-            choices = min(trials, key=lambda trial: trial[0])[1]
-        unchanged = np.full(len(choices), self.before)
-        return choices if self._gain(choices, unchanged)[0] > 0 else unchanged
 
 
 def _rounded(reading: float) -> str:
     return f"{float(f'{reading:.4g}'):,.10g}"
-
-
-def _runs(choices: Indices) -> list[slice]:
-    groups = (list(group) for _, group in groupby(range(len(choices)), choices.__getitem__))
-    return [slice(group[0], group[-1] + 1) for group in groups]

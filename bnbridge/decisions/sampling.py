@@ -25,6 +25,7 @@ _SEARCH_COV, _SEARCH_BUDGET = 0.15, 60_000
 _ROUNDS = 6
 
 Worth = Callable[[Future, Columns], Array]
+Focus = Callable[[Columns, Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,18 @@ class Sampler:
         self.notes: list[str] = []
 
     def sample(
-        self, events: Sequence[Future], *, ordinary: int, most: int, worth: Worth | None = None
+        self,
+        events: Sequence[Future],
+        *,
+        ordinary: int,
+        most: int,
+        worth: Worth | None = None,
+        focus: Sequence[Focus] = (),
     ) -> Sample:
         """Points for each event until its error is `cov` or it has `most`, and `ordinary` ones.
 
         `worth` says how much an event counts where it happens; that total is held to `cov` too.
+        So is each `focus`: the same, from all the points, their weights and what happened there.
         """
         kinds = [(id(each.event), id(each.year), *map(id, each.nodes.values())) for each in events]
         found_for = {k: self._search(e) for k, e in dict(zip(kinds, events, strict=True)).items()}
@@ -86,7 +94,8 @@ class Sampler:
             points, found = Points.joined(blocks), np.concatenate(outcomes, axis=2)
             densities = [np.log(size) + mixture.log_density(points.u) for mixture, size in sources]
             weights = np.exp(points.log_density - special.logsumexp(densities, axis=0))
-            shares = found * weights
+            others = [each(self._columns(points), weights, found[:, 0])[:, None] for each in focus]
+            shares = np.concatenate([found, *others], axis=1) * weights
             shares /= np.maximum(shares.sum(axis=2, keepdims=True), 1e-300)
             excess = len(points) * shares.var(axis=2).max(axis=1) / self.cov**2
             more = np.minimum(np.clip(1.2 * (excess - 1), 0.3, 2) * counts, most - counts)

@@ -65,13 +65,14 @@ def _inspection(value: InspectionValue, comparison: Comparison) -> Section:
     figure, (ax,) = panels(height=3.4)
     plot_inspection(value, ax=ax)
     policy = value.policy.set_index("action").replace([-math.inf, math.inf], math.nan)
+    best = "cheapest action" + ("" if value.unreachable is None else " that reaches the target")
     return Section(
         title,
         [
-            f"{sentence} The saving has a sampling error of {comparison.costs.money(value.error)}. "
-            "Once the reading is in, add it to the evidence, and check the target again.",
-            Picture(figure, "The lowest curve is the cheapest action at that reading."),
-            Grid(policy, "The cheapest action for each range of readings."),
+            f"{sentence} The sampling error of its value is {comparison.costs.money(value.error)}. "
+            "Once the reading is in, add it to the evidence, and compare the actions again.",
+            Picture(figure, f"The {best} changes at each dotted line."),
+            Grid(policy, f"For each range of readings, the {best}."),
         ],
     )
 

@@ -24,7 +24,7 @@ def plot_actions(comparison: Comparison, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_inspection(value: InspectionValue, *, ax: Axes | None = None) -> Axes:
-    """Each action's expected cost against the reading, and where the cheapest changes."""
+    """Each action's expected cost against the reading, and where the best one changes."""
     ax = axes(ax)
     for name, curve in value.by_reading.items():
         ax.plot(curve.where(curve > 0), marker="o" if len(curve) < 8 else "", label=plain(name))

@@ -11,7 +11,7 @@ COSTS = Costs(1e8, rate=0.04, years=50)
 LOSS = 1e8 * (1 - np.exp(-2)) / 0.04
 
 
-def closed_form(price, sd, mean=100.0, variance=100.0):
+def closed_form(price, sd, mean=100.0, variance=100.0, target=None):
     """The value and the deciding reading, where `price` buys complete safety.
 
     The mean of R after the reading is normal; repair pays below m*, where LOSS · Pf(m*) = price.
@@ -19,17 +19,22 @@ def closed_form(price, sd, mean=100.0, variance=100.0):
     """
     explained = variance**2 / (variance + sd**2)
     critical = 50 - stats.norm.ppf(price / LOSS) * np.sqrt(100 + variance - explained)
+    if target:  # repair is also obliged wherever β, given the reading, is below it
+        critical = max(critical, 50 + target * np.sqrt(100 + variance - explained))
     k, beta = (critical - mean) / np.sqrt(explained), (mean - 50) / np.sqrt(100 + variance)
     rho = np.sqrt(explained / (100 + variance))
     both = stats.multivariate_normal(cov=[[1, -rho], [-rho, 1]]).cdf([-beta, -k])
     after = price * stats.norm.cdf(k) + LOSS * both
-    value = min(price, LOSS * stats.norm.cdf(-beta)) - after
+    waiting = LOSS * stats.norm.cdf(-beta) if beta >= (target or 0) else np.inf
+    value = min(price, waiting) - after
     return value, mean + (critical - mean) * variance / explained
 
 
-def inspected(network, price, inspections, seed):
+def inspected(network, price, inspections, seed, target=None):
     repair = Action("repair", price, changes={"S": -1000})
-    return compare_actions(network, "R < S", [repair], COSTS, inspections=inspections, rng=seed)
+    return compare_actions(
+        network, "R < S", [repair], COSTS, target=target, inspections=inspections, rng=seed
+    )
 
 
 @pytest.mark.parametrize(("price", "best"), [(2e5, "repair"), (1.5e6, "do nothing")])
@@ -74,3 +79,32 @@ def test_information_is_worth_between_nothing_and_perfect(beam, seed):
     for each in cores:
         assert 0 <= each.value <= each.perfect + 2 * each.perfect_error
     assert useless.value < 0.05 * cores[0].value + 1
+
+
+@pytest.mark.parametrize(
+    ("target", "best"), [(3.3, "do nothing"), (4.2, "repair"), (4.75, "repair")]
+)
+def test_the_target_holds_before_and_after_the_reading(beam, target, best):
+    found = inspected(beam, 8e6, [Inspection("core", "R", sd=5)], 1, target)
+    core, (value, reading) = found.inspections["core"], closed_form(8e6, 5, target=target)
+    assert found.best == best
+    by_cost = closed_form(8e6, 5)[0]
+    assert abs(core.value - value) < 4 * core.error < 0.5 * abs(value - by_cost)
+    assert abs(core.perfect - closed_form(8e6, 0, target=target)[0]) < 4 * core.perfect_error
+    assert core.thresholds == pytest.approx([reading], abs=1.5)
+    assert core.unreachable == 0
+    assert ("saves no money" in core.sentence(COSTS)) == (value < 0)
+
+
+@pytest.mark.parametrize("target", [3.52, 3.55])
+def test_a_useless_reading_does_not_get_round_a_target_that_is_close(beam, target):
+    load = inspected(beam, 8e6, [Inspection("load", "S", sd=1)], 1, target).inspections["load"]
+    assert (load.value, load.perfect, load.thresholds) == (0, 0, [])
+
+
+def test_readings_at_which_no_action_is_enough_are_told(beam):
+    actions, looks = [Action("plate", 8e6, changes={"R": "R + 5"})], [Inspection("core", "R")]
+    found = compare_actions(beam, "R < S", actions, COSTS, target=4, inspections=looks, rng=1)
+    core = found.inspections["core"]
+    assert core.unreachable == pytest.approx(stats.norm.cdf(85, 100, 10), abs=0.02)
+    assert "no action reaches the target" in core.sentence(COSTS)
