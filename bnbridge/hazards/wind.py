@@ -69,7 +69,7 @@ class ResponseCurve:
             )
         curve = Polynomial.fit(x, y, degree)
         explained = 1 - np.mean((y - curve(x)) ** 2) / y.var() if np.ptp(y) else 1.0
-        coefficients = tuple(curve.convert().coef.tolist())
+        coefficients = tuple(floats(curve.convert().coef).tolist())
         return cls(coefficients, (float(x.min()), float(x.max())), float(explained))
 
     def __call__(self, speeds: ArrayLike) -> Array:

@@ -140,7 +140,7 @@ def _read(source: Source, weight_unit: str | None, spacing_unit: str | None) -> 
 
     def values(names: list[str], target: str, unit: str | None) -> Array:
         factors = [factor_to(target, table, name, unit) for name in names]
-        return np.column_stack([numbers(table, name, source) for name in names]) * floats(factors)
+        return floats(np.column_stack([numbers(table, name, source) for name in names]) * factors)
 
     def optional(names: tuple[str, ...]) -> tuple[Array, str | None]:
         name = first_named(table, names)

@@ -104,7 +104,8 @@ class ActionTable(Table):
     def action(self, name: str) -> Action:
         """The action that it states."""
         jacket = Jacket(**dict(self.jacket)) if self.jacket else None
-        return Action(name, **dict(self) | {"jacket": jacket})
+        entries = {key: value for key, value in self if key != "jacket"}
+        return Action(name, jacket=jacket, **entries)
 
 
 class InspectionTable(Table):

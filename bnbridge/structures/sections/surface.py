@@ -151,7 +151,7 @@ def _guess(depths: Array, level: Array) -> tuple[Array, Array]:
 
 def _size(forces: Forces) -> Array:
     axial, about_x, about_y = forces
-    return np.abs(axial) + np.sqrt(about_x**2 + about_y**2) + 1e-300
+    return floats(np.abs(axial) + np.sqrt(about_x**2 + about_y**2) + 1e-300)
 
 
 def _unit(y: Array, x: Array) -> tuple[Array, Array]:
