@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from bnbridge.arrays import Array
+from bnbridge.arrays import Array, floats
 from bnbridge.structures.sections.resultants import ALL, Forces, Mechanics, Properties, Rows
 from bnbridge.structures.sections.roots import newton, rising_root
 
