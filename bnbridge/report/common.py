@@ -18,8 +18,8 @@ def scenario_section(result: StudyResult, display: Display, headline: Sequence[s
     table, titles = result.scenarios, result.scenarios.index.unique("scenario")
     means = display.rows(table["mean"].unstack("scenario").loc[list(headline), titles]).T
     whole = [Grid(display.rows(table.loc[title]), title, folded=True) for title in titles]
-    fitted = result.network.runs is not None
-    extremes = " Min and max are the extremes of the runs." if fitted else ""
+    named = result.network.runs is not None and any("max" in title.split() for title in titles)
+    extremes = " Min and max are the extremes of the runs." if named else ""
     return Section(
         "Scenarios",
         [
@@ -44,6 +44,7 @@ def network_section(network: Network, display: Display) -> Section:
             "parents": {name: ", ".join(parents) for name, parents in network.parents.items()},
         }
     )
+    dotted = any(residual for *_, residual in network.graph.edges(data="residual"))
     return Section(
         "The network",
         [
@@ -51,7 +52,7 @@ def network_section(network: Network, display: Display) -> Section:
                 graph,
                 "Each node with its histogram, mean and standard deviation. An arc is as wide as "
                 "its rank correlation: blue if positive, dashed orange if negative, grey if "
-                "slight. A dotted line only joins the residuals of two responses.",
+                "slight." + " A dotted line only joins the residuals of two responses." * dotted,
             ),
             Picture(matrix, "Rank correlations in per cent; those under 5 are left blank."),
             Grid(nodes, "The nodes", folded=True),
@@ -75,7 +76,11 @@ def _flat(entries: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, s
 
 def _text(value: object) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_text(each)}" for key, each in value.items())
+        return ", ".join(
+            str(each) if key == "distribution" else f"{key} {_text(each)}"
+            for key, each in value.items()
+        )
     if isinstance(value, list):
-        return ("; " if value and isinstance(value[0], dict) else ", ").join(map(_text, value))
-    return str(value)
+        nested = any(isinstance(each, dict | list) for each in value)
+        return ("; " if nested else ", ").join(map(_text, value)) or "none"
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -103,7 +103,10 @@ def _costs(part: DecisionPart, comparison: Comparison) -> Section:
     table = costs.breakdown()
     table.loc["total"] = table.sum()
     table["share"] = table["share"].map("{:.1%}".format)
-    caption = f"Expected costs of one failure. The present value factor is {costs.factor:.4g}."
+    caption = (
+        f"Expected costs of one failure{f', in {costs.currency}' if costs.currency else ''}. "
+        f"Discounted, the {costs.years} years count as {costs.factor:.4g}."
+    )
     if not (isinstance(target, Optimum) and part.optimum):
         return Section("The cost of failure", [Grid(table, caption)])
     figure, (ax,) = panels(height=3.2)

@@ -14,10 +14,11 @@ from bnbridge.report.style import BLUE, SKY, axes, plain
 
 
 def plot_sensitivity(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """The Sobol indices of `sensitivity`, the ten largest."""
+    """The Sobol indices of `sensitivity`, the ten largest, with 95 % sampling intervals."""
     ax, shown = axes(ax), table.dropna(subset="total").head(10)
     places = np.arange(len(shown))
-    ax.barh(places, shown["total"], 0.7, color=SKY, label="with interactions")
+    error = {"xerr": 1.96 * shown["error"], "error_kw": {"lw": 0.8}}
+    ax.barh(places, shown["total"], 0.7, color=SKY, label="with interactions", **error)
     ax.barh(places, shown["first order"], 0.35, color=BLUE, label="alone")
     ax.set_yticks(places, [plain(name) for name in shown.index])
     ax.set(xlabel=plain(f"share of the variance of {table.index.name}"), xlim=(0, 1))
@@ -32,11 +33,15 @@ def diagnostics_section(checked: Diagnostics) -> Section:
         "Each node predicted from its parents. A cover should be near its level; CRPS is the mean "
         "error in the node's unit, and skill the share of it that knowing the parents removes."
     )
+    covers = {
+        name: ["–" if np.isnan(share) else f"{share:.1%}" for share in shares]
+        for name, shares in checked.nodes.filter(like="cover").items()
+    }
     return Section(
         "Can the network be trusted?",
         [
             checked.verdict,
-            Grid(checked.nodes, caption),
+            Grid(checked.nodes.assign(**covers), caption),
             Grid(
                 checked.matrices, "Determinants and d-calibration of the rank matrix", folded=True
             ),
@@ -59,6 +64,9 @@ def sensitivity_section(network: Network, nodes: Sequence[str]) -> Section:
     for table, ax in zip(tables, axs, strict=True):
         plot_sensitivity(table, ax=ax)
     figure.legend(*axs[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    caption = "Sobol indices. Own scatter is what the network's inputs leave unexplained."
+    caption = (
+        "Sobol indices, with 95 % sampling intervals. Own scatter is what the node's parents leave "
+        "unexplained, and a response that is listed stands for its own scatter."
+    )
     folded = [Grid(table, f"The indices of {table.index.name}", folded=True) for table in tables]
     return Section("What drives the responses", [Picture(figure, caption), *folded, *left_out])

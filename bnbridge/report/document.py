@@ -1,7 +1,6 @@
 """The parts of a report, and the one self-contained page that they make."""
 
 import base64
-import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bnbridge import __version__
+from bnbridge.report.typesetting import is_text, number, prose
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,18 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Command:
+    """A line to type in a terminal."""
+
+    line: str
+
+
+@dataclass(frozen=True)
 class Section:
-    """A heading over paragraphs (text), lists (tuples of text), pictures and tables."""
+    """A heading over paragraphs (text), lists (tuples of text), pictures, tables and commands."""
 
     title: str
-    blocks: Sequence[str | tuple[str, ...] | Picture | Grid]
+    blocks: Sequence[str | tuple[str, ...] | Picture | Grid | Command]
 
 
 def panels(columns: int = 1, rows: int = 1, *, height: float = 3.2, **options: Any) -> Any:
@@ -55,22 +62,11 @@ def panels(columns: int = 1, rows: int = 1, *, height: float = 3.2, **options: A
     return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
 
 
-def number(value: object) -> str:
-    """A number to four significant digits, as a table shows it; anything else as text."""
-    if not isinstance(value, float):
-        return f"{value:,}" if type(value) is int else str(value)
-    if math.isnan(value):
-        return "–"
-    if value == 0 or 1000 <= abs(value) < 1e13:
-        return f"{value + 0:,.0f}"
-    return f"{value:.2e}" if abs(value) < 1e-3 else f"{value:.4g}"
-
-
 def render(title: str, summary: Sequence[str], sections: Sequence[Section]) -> str:
     """The HTML of a report. Every text in it is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bnbridge.report"), autoescape=True, trim_blocks=True
     )
-    environment.filters["number"] = number
+    environment.filters |= {"number": number, "prose": prose, "is_text": is_text}
     template = environment.get_template("report.html")
     return template.render(title=title, summary=summary, sections=sections, version=__version__)

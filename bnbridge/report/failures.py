@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from bnbridge.phrases import Phrase
 from bnbridge.reliability import FailureProbability
 
 INTERVAL = "95 % sampling interval"
@@ -12,17 +13,18 @@ INTERVAL = "95 % sampling interval"
 def failure_table(
     failures: Mapping[str, FailureProbability], columns: Sequence[str]
 ) -> pd.DataFrame:
-    """A row of text for each, with these of the `columns` that `_cells` has."""
+    """A row of text for each, with those `columns` of `_cells` that are not empty."""
     rows = {title: _cells(pf) for title, pf in failures.items()}
-    return pd.DataFrame.from_dict(rows, orient="index")[list(columns)]
+    table = pd.DataFrame.from_dict(rows, orient="index")[list(columns)]
+    return table.loc[:, (table != "–").any()]
 
 
 def _cells(pf: FailureProbability) -> dict[str, str]:
     low, high = pf.interval
-    less, more = ("< ", "> ") if pf.is_upper_bound else ("", "")
+    phrase = Phrase.of(pf)
     return {
-        "Pf": f"{less}{pf.probability:.2e}",
-        "β": f"{more}{pf.beta:.2f}",
+        "Pf": phrase.pf,
+        "β": phrase.beta,
         INTERVAL: "–" if pf.is_upper_bound else f"{low:.1e} to {high:.1e}",
         "error": "–" if pf.is_upper_bound else f"±{(high - low) / 2 / pf.probability:.0%}",
         "per": str(pf.basis),

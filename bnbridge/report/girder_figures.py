@@ -46,7 +46,6 @@ def resistance_and_load(result: GirderResult, display: Display) -> Picture:
         for ax in (both, margin):
             ax.set_ylim(top=1.45 * ax.get_ylim()[1])
             ax.legend(loc="upper center", frameon=True, edgecolor="none")
-        cloud.legend(loc="lower right")
     caption = f"Per {result.model.live.basis}. Each curve is the normal with the same mean and sd."
     return Picture(figure, caption)
 
@@ -101,7 +100,9 @@ def influence_lines(result: GirderResult) -> Picture:
         for line in lines:
             ax.plot(line.positions, line.ordinates)
         ax.set(xlabel="position of the load [m]", ylabel=units[effect])
-    return Picture(figure, "The influence lines. Shear is the larger effect of its two.")
+    return Picture(
+        figure, "The influence lines. Shear has one for each side, and the larger effect counts."
+    )
 
 
 def daily_maxima(result: GirderResult, display: Display) -> Picture:
@@ -138,4 +139,7 @@ def comparison(result: GirderResult) -> Picture | None:
         ax.set_xlabel(plain(label))
     axs[0].set_ylabel("second-moment index")
     axs[0].legend()
-    return Picture(figure, "The index against span and speed. Speed adds empty instants.")
+    return Picture(
+        figure,
+        "The index against span and speed. Faster traffic is sparser.",
+    )

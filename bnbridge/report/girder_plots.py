@@ -44,8 +44,10 @@ def plot_resistance_and_load(
 ) -> Axes:
     """Paired draws, and the line R = S between the safe zone and that of failure."""
     ax, most = axes(ax), 1.05 * max(floats(resistance).max(), floats(load).max())
-    ax.fill_between([0, most], [0, most], color=RED, alpha=0.08, lw=0, label="failure")
-    ax.fill_between([0, most], [0, most], most, color=GREEN, alpha=0.08, lw=0, label="safe")
+    ax.fill_between([0, most], [0, most], color=RED, alpha=0.08, lw=0)
+    ax.fill_between([0, most], [0, most], most, color=GREEN, alpha=0.08, lw=0)
+    ax.text(0.95, 0.05, "failure", color=RED, ha="right", transform=ax.transAxes)
+    ax.text(0.05, 0.45, "safe", color=GREEN, transform=ax.transAxes)
     ax.plot([0, most], [0, most], color=RED, lw=1)
     ax.scatter(floats(load), floats(resistance), 4, BLUE, alpha=0.4, lw=0, rasterized=True)
     ax.set(xlim=(0, most), ylim=(0, most))

@@ -8,12 +8,11 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from bnbridge.network import Network, Queries
 from bnbridge.network.histograms import histogram
+from bnbridge.report.arcs import HEIGHT, WIDTH, route
 from bnbridge.report.display import Display
-from bnbridge.report.document import number
 from bnbridge.report.layout import layout
 from bnbridge.report.style import BLUE, GREY, INK, RED, SKY, axes, plain
-
-_WIDTH, _HEIGHT = 0.86, 0.56
+from bnbridge.report.typesetting import number
 
 
 def plot_network(
@@ -23,34 +22,28 @@ def plot_network(
     ax, prior = axes(ax), network.network
     display = display or Display(prior.labels)
     places = {name: (x, -float(row)) for name, (x, row) in layout(prior).items()}
-    boxes = {name: _draw_node(ax, network, name, at, display) for name, at in places.items()}
-    correlation = prior.rank_correlation()
-    for tail, head, residual in prior.graph.edges(data="residual"):
-        level = places[tail][1] == places[head][1]
-        arrow = FancyArrowPatch(
-            places[tail],
-            places[head],
-            patchA=boxes[tail],
-            patchB=boxes[head],
-            connectionstyle=f"arc3,rad={0.45 if level else 0.06}",
-            mutation_scale=8,
-            **_arc_style(correlation.loc[tail, head], residual),
-        )
-        ax.add_artist(arrow)
+    for name, at in places.items():
+        _draw_node(ax, network, name, at, display)
+    correlation, arcs = prior.rank_correlation(), prior.graph.edges(data="residual")
+    faintest = 0.15 if len(arcs) > 40 else 0.45
+    for tail, head, residual in arcs:
+        style = _arc_style(correlation.loc[tail, head], residual, faintest)
+        path = route(places[tail], places[head], places.values())
+        ax.add_artist(FancyArrowPatch(path=path, mutation_scale=8, **style))
     across, down = np.array(list(places.values())).T
     ax.set(xlim=(across.min() - 0.5, across.max() + 0.5), ylim=(down.min() - 0.6, 0.4))
     ax.set_axis_off()
     return ax
 
 
-def _arc_style(rank: float, residual: bool) -> dict[str, Any]:
+def _arc_style(rank: float, residual: bool, faintest: float) -> dict[str, Any]:
     if residual:
-        return {"arrowstyle": "-", "color": GREY, "alpha": 0.3, "lw": 0.4, "ls": ":", "zorder": 0}
+        return {"arrowstyle": "-", "color": GREY, "alpha": 2 * faintest, "lw": 0.6, "ls": ":"}
     return {
         "arrowstyle": "-|>",
         "color": GREY if abs(rank) < 0.1 else BLUE if rank > 0 else RED,
         "ls": "--" if rank <= -0.1 else "-",
-        "alpha": 0.15 + 0.5 * abs(rank),
+        "alpha": faintest + 0.5 * abs(rank),
         "lw": 0.4 + 1.5 * abs(rank),
         "zorder": abs(rank),
     }
@@ -58,26 +51,25 @@ def _arc_style(rank: float, residual: bool) -> dict[str, Any]:
 
 def _draw_node(
     ax: Axes, network: Queries, name: str, at: tuple[float, float], display: Display
-) -> FancyBboxPatch:
-    left, bottom = at[0] - _WIDTH / 2, at[1] - _HEIGHT / 2
+) -> None:
+    left, bottom = at[0] - WIDTH / 2, at[1] - HEIGHT / 2
     box = FancyBboxPatch(
-        (left, bottom), _WIDTH, _HEIGHT, "round,pad=0,rounding_size=0.04", fc="w", ec=GREY, zorder=2
+        (left, bottom), WIDTH, HEIGHT, "round,pad=0,rounding_size=0.04", fc="w", ec=GREY, zorder=2
     )
     ax.add_patch(box)
-    bins, floor = histogram(network, name), bottom + 0.27 * _HEIGHT
-    edges = left + _WIDTH * np.linspace(0.06, 0.94, len(bins.edges))
+    bins, floor = histogram(network, name), bottom + 0.27 * HEIGHT
+    edges = left + WIDTH * np.linspace(0.06, 0.94, len(bins.edges))
     behind = [(bins.prior, GREY, 0.35)] if network.evidence else []
     for shares, colour, alpha in (*behind, (bins.shares, SKY, 0.85)):
-        heights = floor + 0.42 * _HEIGHT * shares / (shares.max() or 1)
+        heights = floor + 0.42 * HEIGHT * shares / (shares.max() or 1)
         ax.stairs(heights, edges, baseline=floor, fill=True, color=colour, alpha=alpha, zorder=3)
     title = display.short(name)
     for text, height, size, weight in (
         (title, 0.83, min(7.5, 125 / len(title)), "bold"),
         (_caption(network, name, display), 0.12, 6.5, "normal"),
     ):
-        where = at[0], bottom + height * _HEIGHT
+        where = at[0], bottom + height * HEIGHT
         ax.text(*where, plain(text), size=size, weight=weight, color=INK, ha="center", va="center")
-    return box
 
 
 def _caption(network: Queries, name: str, display: Display) -> str:
@@ -86,7 +78,8 @@ def _caption(network: Queries, name: str, display: Display) -> str:
     if not np.isfinite(mean):
         return f"median {display.values(name, answers.quantile(name, np.array([0.5]))[0]):.4g}"
     sd = display.values(name, answers.std(name))
-    return f"{number(float(mean))} ± {number(float(f'{sd:.2g}'))}"
+    spread = f" ± {number(float(f'{sd:.2g}'))}" if sd > 1e-12 * abs(mean) else ", fixed"
+    return number(float(mean)) + spread
 
 
 def plot_correlations(network: Network, *, ax: Axes | None = None) -> Axes:

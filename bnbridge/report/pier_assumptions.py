@@ -51,8 +51,8 @@ def _structure(model: PierModel) -> Iterator[str]:
     )
     yield (
         f"Plain names such as P are of the column at y = {bent.columns[model.nodes.reported]:g} m, "
-        "the most heavily used. Another column's end in its number. Strengths are nominal, with no "
-        "strength or load factor, and the same in every column."
+        "the most heavily used. The names of another column end in its number. Strengths are "
+        "nominal, with no strength or load factor, and the same in every column."
     )
 
 

@@ -15,6 +15,8 @@ from bnbridge.report.style import BLUE, GREY, INK
 from bnbridge.studies.kinds.pier import PierResult
 from bnbridge.studies.kinds.pier.nodes import FAILURE
 
+_HIGHEST_RATIO = 3
+
 
 def failure_sections(result: PierResult, display: Display) -> list[Section]:
     """The probabilities and the runs behind them; then, where they apply, the modes and floods."""
@@ -50,9 +52,11 @@ def _failure(result: PierResult, display: Display) -> Section:
     if fitted:
         at_zero = fitted.distribution.sf(0)
         reading = f"gives {at_zero:.1e} at failure" if at_zero > 1e-30 else "ends before failure"
+        if failed := (result.responses["system"] > 1).mean():
+            reading += f", where the runs themselves give {failed:.1e}"
         remarks.append(
-            f"The distribution fitted to those distances {reading}. That only extends a curve "
-            "beyond the runs; the probability at the top of this page comes from the network."
+            f"The distribution fitted to those distances {reading}. It follows the bulk of the "
+            "runs, not their tail; the probability at the top of this page comes from the network."
         )
     caption = (
         "Left: the reported column's runs on its P-M diagram, at specified strengths and for the "
@@ -70,11 +74,13 @@ def _probabilities(result: PierResult) -> Grid:
     rows = {"the pier, with scour": safety.failure}
     if len(safety.modes) > 1:
         rows |= {f"{mode} alone": pf for mode, pf in safety.modes.items()}
-    rows |= {"solving the frame": safety.check, "the same without scour": safety.unscoured}
+    rows |= {"solving the frame": safety.check, "solving it without scour": safety.unscoured}
     if safety.life:
         rows["over its life"] = safety.life.failure
     table = failure_table(rows, ["Pf", "β", INTERVAL, "per", "beyond the runs"])
     caption = "The pier fails when any column does, in any mode. Intervals are of sampling alone."
+    if table["per"].nunique() == 1:
+        caption = f"Per {table.pop('per').iloc[0]}. {caption}"
     return Grid(table, caption)
 
 
@@ -98,10 +104,12 @@ def _modes(result: PierResult, display: Display) -> Section:
     figure, axs = panels(2 if life else 1, height=3.6)
     _plot_ratios(result, display, axs[0])
     caption = "How near each mode comes to its limit in the runs, in its worst column."
+    if result.responses["system"].max() > _HIGHEST_RATIO:
+        caption += f" Ratios above {_HIGHEST_RATIO:g} are off the plot."
     if life:
         _plot_life(life, axs[1])
         caption = (
-            f"Left: {caption.lower()} Right: the probability of a failure by each year. The "
+            f"Left: h{caption[1:]} Right: the probability of a failure by each year. The "
             "strengths, the soil and the scour's error last, so the years are not independent."
         )
     return Section("Modes and years" if life else "Modes", [Picture(figure, caption)])
@@ -114,7 +122,7 @@ def _plot_ratios(result: PierResult, display: Display, ax: Axes) -> None:
         ax.scatter(scour, runs[ratios].max(axis=1), 6, lw=0, label=mode, rasterized=True)
     ax.axhline(1, color=INK, ls="--", label="failure")
     ax.set(xlabel=display.label("scour"), ylabel="ratio to the limit")
-    ax.set_ylim(0, min(ax.get_ylim()[1], 2.5))
+    ax.set_ylim(0, min(ax.get_ylim()[1], _HIGHEST_RATIO))
     ax.legend(markerscale=2.5, ncols=2, loc="upper left")
 
 

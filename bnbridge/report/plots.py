@@ -103,5 +103,6 @@ def plot_exceedance(
         colour = f"C{index + 1}" if index else ORANGE
         ax.plot(grid, np.maximum(distribution.sf(grid), 1e-300), color=colour, label=plain(title))
     ax.axvline(0, color=RED, ls="--", label="failure")
-    ax.set(xlabel=plain(label), ylabel="probability of more", ylim=(1e-3 / len(values), 1.5))
+    lowest = (1e-3 if fitted else 0.3) / len(values)
+    ax.set(xlabel=plain(label), ylabel="probability of more", ylim=(lowest, 1.5))
     return ax

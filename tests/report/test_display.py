@@ -11,8 +11,10 @@ from scipy import stats
 
 import bnbridge as bb
 from bnbridge.notebook import Shown
+from bnbridge.report.arcs import HEIGHT, WIDTH, route
 from bnbridge.report.document import Grid, Picture, Section, panels, render
-from bnbridge.report.layout import layers
+from bnbridge.report.layout import layers, layout
+from bnbridge.report.typesetting import is_text, number, prose
 
 
 def rows_of(page):
@@ -20,15 +22,50 @@ def rows_of(page):
     return {row[0].text: [cell.text for cell in row[1:]] for row in rows}
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_no_cause_stands_after_its_effect(seed):
+def random_network(seed):
     rng, names = np.random.default_rng(seed), [f"n{k}" for k in range(25)]
     parents = {
         n: [t for t in names[:k] if rng.random() < (seed + 1) / 30] for k, n in enumerate(names)
     }
     ranks = {name: [0.1] * len(tails) for name, tails in parents.items()}
     network = bb.Network.from_rank_correlations(dict.fromkeys(names, stats.norm()), parents, ranks)
-    network = network.define(total="n0 + n20", twice="2 * n3")
+    return network.define(total="n0 + n20", twice="2 * n3")
+
+
+@pytest.mark.parametrize("seed", [0, 3, 11])
+def test_an_arc_joins_its_two_boxes_and_passes_behind_none(seed):
+    network = random_network(seed)
+    places = {name: (x, -float(row)) for name, (x, row) in layout(network).items()}
+
+    def reach(points, centres):
+        """1 on the edge of a box, and less inside it."""
+        return (np.abs(points[:, None] - np.array(centres)) / [WIDTH / 2, HEIGHT / 2]).max(axis=2)
+
+    for tail, head in network.graph.edges:
+        path = route(places[tail], places[head], places.values())
+        points = np.vstack([curve(np.linspace(0, 1, 30)) for curve, _ in path.iter_bezier()])
+        assert reach(points, list(places.values())).min() > 1 - 1e-9
+        assert reach(points[[0, -1]], [places[tail], places[head]]).diagonal() == pytest.approx(1)
+
+
+def test_a_number_keeps_the_zeros_that_are_significant():
+    values = 1.49996, 1.5, 90.0, 999.96, 12345.6, -0.0, 2e-5, np.nan, 7000
+    expected = "1.500 1.5 90 1,000 12,346 0 2.00e-05 – 7,000"
+    assert [number(value) for value in values] == expected.split()
+    assert not is_text(["< 1.0e-12", "±6%", "1.8e-02 to 2.0e-02", "–", 3.5])
+    assert is_text(["3.5", "importance"])
+
+
+def test_a_sentence_keeps_its_words_and_its_figures_whole():
+    sentence = "<b> has Pf = 1.9e-02, β > 7.03 (95 % from 2.03e-02)"
+    paragraph = ElementTree.fromstring(f"<p>{prose(sentence)}</p>")
+    assert "".join(paragraph.itertext()) == sentence
+    assert [span.text for span in paragraph] == ["Pf = 1.9e-02", "β > 7.03", "95 %", "2.03e-02"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_cause_stands_after_its_effect(seed):
+    network = random_network(seed)
     found = layers(network)
     depth = {name: k for k, layer in enumerate(found) for name in layer}
     assert len(found) <= 7

@@ -10,7 +10,7 @@ from bnbridge.reliability import FailureProbability
 from bnbridge.report import girder_figures as figures
 from bnbridge.report.common import input_section, network_section, scenario_section
 from bnbridge.report.display import Display
-from bnbridge.report.document import Grid, Picture, Section
+from bnbridge.report.document import Command, Grid, Picture, Section
 from bnbridge.report.failures import failure_table
 from bnbridge.structures.girders import TGirder
 from bnbridge.studies.kinds.girder import GirderResult
@@ -19,7 +19,7 @@ from bnbridge.studies.kinds.girder.loads import Meetings, distribution_factors
 from bnbridge.studies.kinds.girder.model import LABELS
 from bnbridge.studies.kinds.girder.questions import strength_factors
 
-Block = str | Picture | Grid
+Block = str | Picture | Grid | Command
 _FACTORS = {
     "index": "index",
     "central": "central λ0",
@@ -59,8 +59,7 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _probabilities(failures: Mapping[str, FailureProbability]) -> pd.DataFrame:
-    table = failure_table(failures, ["Pf", "error", "β", "method"])
-    return table.assign(Pf=table["Pf"].str.replace("-", "−"))  # a hyphen would break the line
+    return failure_table(failures, ["Pf", "error", "β", "method"])
 
 
 def _reliability(result: GirderResult) -> Iterator[Block]:
@@ -70,7 +69,8 @@ def _reliability(result: GirderResult) -> Iterator[Block]:
         _flat(true.set_axis(second.index).join(second)),
         "The true Pf from the network, with its 95 % sampling error and β = −Φ⁻¹(Pf), beside the "
         "second-moment index and the Pf that it would mean if the margin were normal. A bridge "
-        "keeps one resistance for a year or a life.",
+        "keeps one resistance for a year or a life. Each row is sampled by itself, so within "
+        "that error “either” can fall short of one of its parts.",
     )
     yield figures.indices(result)
     yield from result.failure.notes
@@ -90,12 +90,16 @@ def _rating(result: GirderResult, display: Display) -> Iterator[Block]:
 
 
 def _what_if(result: GirderResult) -> Iterator[Block]:
-    caption = f"Failure in bending or shear, per {result.network.basis}, under each scenario."
+    caption = (
+        f"Failure in bending or shear, per {result.network.basis}, under each scenario. Rows that "
+        "differ by less than their errors are alike. A permit truck crosses once, and counts only "
+        "where it outweighs the other traffic."
+    )
     yield Grid(_probabilities(result.scenario_failures).rename_axis("scenario"), caption)
-    yield (
-        'The saved network answers more, as in: bnbridge query network.json --given "fc=15+-1.5" '
-        '--given "permit=883" --failure "utilisation > 1". Its units are MPa and kN. A permit '
-        "truck crosses once, and counts only where it outweighs the other traffic."
+    yield "The saved network answers more, in MPa and kN:"
+    yield Command(
+        'bnbridge query network.json --given "fc=15+-1.5" --given "permit=883" '
+        '--failure "utilisation > 1"'
     )
 
 
@@ -124,7 +128,8 @@ def _margins(result: GirderResult, display: Display) -> Iterator[Block]:
         "Direct simulation, with the error from the scatter between intervals. A handful of "
         "failures, or none, shows only that Pf is too small to count.",
     )
-    yield figures.running_count(result)
+    if result.simulation.failures.to_numpy().any():
+        yield figures.running_count(result)
 
 
 def _factors(result: GirderResult) -> Iterator[Block]:
@@ -141,7 +146,8 @@ def _live_load(result: GirderResult, display: Display) -> Iterator[Block]:
     live, factors = result.model.live, distribution_factors(result.model.bridge)
     yield (
         f"Impact adds {result.model.girder.impact:.1%}. With equal vehicles abreast, the girder "
-        f"carries {factors['M']:.3g} of them in bending and {factors['V']:.3g} in shear."
+        f"carries {factors['M']:.2f} times one vehicle's moment and {factors['V']:.2f} times its "
+        "shear."
     )
     if isinstance(live, Meetings):
         unit, factor = display.unit("M_live")
@@ -222,6 +228,9 @@ def _assumptions(result: GirderResult) -> Iterator[str]:
         used = list(live.table.counts)
     if not bridge.permit.factor:
         yield "The permit truck has an equal one beside it, as in the rating; see permit.factor."
+    assumed: dict[str, list[str]] = {}
     for name in dict.fromkeys([*used, *bridge.rating.vehicles, bridge.permit.vehicle]):
         if name in VEHICLES and name not in bridge.vehicles and VEHICLES[name].assumed:
-            yield f"The axles of {name} are assumed: {VEHICLES[name].source}."
+            assumed.setdefault(VEHICLES[name].source, []).append(name)
+    for source, names in assumed.items():
+        yield f"The axles of {', '.join(names)} are assumed: {'each ' * (len(names) > 1)}{source}."

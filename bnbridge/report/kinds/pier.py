@@ -9,7 +9,7 @@ from bnbridge.reliability.precision import imprecision, runs_needed
 from bnbridge.report.common import input_section, network_section, scenario_section
 from bnbridge.report.diagnostics import diagnostics_section, sensitivity_section
 from bnbridge.report.display import Display
-from bnbridge.report.document import Grid, Picture, Section, number, panels
+from bnbridge.report.document import Grid, Picture, Section, panels
 from bnbridge.report.pier_assumptions import assumptions
 from bnbridge.report.pier_failure import failure_sections
 from bnbridge.report.plots import (
@@ -18,6 +18,7 @@ from bnbridge.report.plots import (
     plot_scenarios,
 )
 from bnbridge.report.style import BLUE, ORANGE, PALETTE
+from bnbridge.report.typesetting import number
 from bnbridge.studies.kinds.pier import PierResult
 from bnbridge.studies.kinds.pier.questions import twelve_conditions
 
@@ -68,7 +69,8 @@ def _conditions(networks: dict[str, Network], flood: str, display: Display) -> S
         "Twelve conditions",
         [
             "Low is below the 5th percentile, high above the 95th, and usual between them. The "
-            "flood sets the scour, and so the column's height.",
+            "flood sets the scour, and so the column's height. A moment is the largest along "
+            "the column, with its sign, so it jumps where the other end takes over.",
             Picture(bars, "The mean under each condition, with a bar from 5 to 95 %."),
             Picture(cdfs, "The whole distribution under each condition."),
         ],

@@ -97,7 +97,7 @@ def _trends(result: TableResult, display: Display, node: str) -> list[Section]:
         levels = np.unique(runs[given].quantile(np.linspace(0.01, 0.99, 9), "nearest"))
         curve = result.network.expectation(node, given=given, at=levels)
         plot_expectation({"network": curve}, display=display, ax=ax).label_outer()
-    caption = f"The network's mean of {node} over the runs, for the inputs that it follows most."
+    caption = f"The network's mean of {node}, drawn over the runs, against its strongest inputs."
     return [Section("Response against inputs", [Picture(figure, caption)])]
 
 

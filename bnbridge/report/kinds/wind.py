@@ -47,7 +47,7 @@ def _safety(result: WindResult, display: Display) -> Section:
     axs[0].set(xlabel=plain(display.label("speed")), ylabel="probability")
     axs[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
     caption = (
-        "The hazard and the fragility, whose product gives Pf. The analysed speeds are shaded."
+        "The hazard and the fragility, which together give Pf. The analysed speeds are shaded."
     )
     if betas is None:
         return Section("Safety", [Picture(figure, caption)])
@@ -59,8 +59,9 @@ def _safety(result: WindResult, display: Display) -> Section:
         axs[1].axvline(target, color=INK, ls="--", label="target")
         axs[1].legend(loc="upper center")
         remark += f" β is below the target of {target:.2f} in {betas.below(target):.0%} of cases."
+    summary = betas.summary().rename(index={"beta": "β"})
     caption += " On the right, β as the true scale of the wind varies."
-    return Section("Safety", [Picture(figure, caption), Grid(betas.summary(), remark)])
+    return Section("Safety", [Picture(figure, caption), Grid(summary, remark)])
 
 
 def _acceptable(result: WindResult) -> list[Section]:
@@ -95,7 +96,7 @@ def _curves(result: WindResult, display: Display) -> Section:
         ax.remove()
     designs = analyses.table.groupby("design") if analyses.design else [(None, analyses.table)]
     rows = {
-        name + ("" if design is None else f", {analyses.design} {design:g}"): {
+        name + ("" if design is None else f", {analyses.design} = {design:g}"): {
             **{f"speed^{k}": value for k, value in enumerate(curve.coefficients)},
             "R²": curve.r_squared,
         }
