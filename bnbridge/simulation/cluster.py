@@ -1,9 +1,10 @@
 """A Dask cluster as an executor."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from bnbridge.simulation.tasks import RunError
@@ -13,8 +14,8 @@ WORKER_SECONDS = 60.0
 
 
 @contextmanager
-def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
-    """The cluster whose scheduler is at `address`, and how many calls it can run at once."""
+def dask_executor(address: str) -> Iterator[tuple[Executor, int, Callable[[], None]]]:
+    """The cluster at `address`, how many calls it runs at once, and a check that it has workers."""
     with ExitStack() as stack:
         # Dask logs a lost connection as pages of tracebacks. One line of ours says the same.
         logger = logging.getLogger("distributed.client")
@@ -22,14 +23,20 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
         logger.setLevel(logging.CRITICAL)
         client = _connect(address)
         stack.callback(client.close)
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except OSError:
-            raise RunError(
-                f"The Dask scheduler at {address} has had no workers for {WORKER_SECONDS:g} s. "
-                f"Start some with `dask worker {address}`."
-            ) from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        require_workers = partial(_require_workers, client, address)
+        require_workers()
+        yield client.get_executor(pure=False), sum(client.nthreads().values()), require_workers
+
+
+def _require_workers(client: Any, address: str) -> None:
+    """Dask itself would hold the calls for ever, in case a worker comes."""
+    try:
+        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+    except TimeoutError:
+        raise RunError(
+            f"The Dask scheduler at {address} has had no workers for {WORKER_SECONDS:g} s. "
+            f"Start some with `dask worker {address}`, then repeat this."
+        ) from None
 
 
 def _connect(address: str) -> Any:

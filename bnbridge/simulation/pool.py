@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from bnbridge.errors import InputError
@@ -18,6 +18,7 @@ Item = TypeVar("Item")
 
 _WINDOW = 256
 _MOST_WORKERS = 1024
+QUIET_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,15 @@ class Pool:
     """An executor, or none for this process, that is given at most `window` calls at a time.
 
     With `apart`, each of its threads makes its calls in a process of its own. That confines a
-    crash, and is safe for a solver with global state.
+    crash, and is safe for a solver with global state. `check` is called while no call finishes,
+    and raises if none ever will.
     """
 
     executor: Executor | None = None
     window: int = _WINDOW
     apart: bool = False
     name: str = "The executor"
+    check: Callable[[], None] = lambda: None
 
     def map(
         self,
@@ -90,15 +93,25 @@ class Pool:
                     future.add_done_callback(finished.put)
             if not pending:
                 return
-            future = next(iter(pending)) if ordered else finished.get()
+            if ordered:
+                next(iter(pending)).add_done_callback(finished.put)
             with self._reachable():
+                future = self._next(finished)
                 outcome = future.result()
             yield pending.pop(future), outcome
+
+    def _next(self, finished: SimpleQueue[Future[Outcome]]) -> Future[Outcome]:
+        while True:
+            with suppress(Empty):
+                return finished.get(timeout=QUIET_SECONDS)
+            self.check()
 
     @contextmanager
     def _reachable(self) -> Iterator[None]:
         try:
             yield
+        except RunError:
+            raise
         except (Exception, CancelledError) as error:
             cause = " ".join(f"{type(error).__name__} {error}".split())[:200].rstrip(".")
             raise RunError(
@@ -122,9 +135,9 @@ def open_pool(
         with ProcessThreads(workers) as threads:
             yield Pool(threads, 4 * workers, apart=True)
     elif scheduler is not None:
-        with dask_executor(scheduler) as (cluster, slots):
+        with dask_executor(scheduler) as (cluster, slots, check):
             name = f"The Dask cluster at {scheduler}"
-            yield Pool(cluster, max(_WINDOW, 2 * slots), apart=True, name=name)
+            yield Pool(cluster, max(_WINDOW, 2 * slots), apart=True, name=name, check=check)
     elif executor is None or hasattr(executor, "submit"):
         yield Pool(executor)
     else:

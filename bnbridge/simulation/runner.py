@@ -58,6 +58,11 @@ class Runner:
                     self.progress(title, done / len(table))
                     if not strict and part.rows.start < TRIAL_RUNS and _hopeless(runs):
                         raise _hopeless_error(runs) from outcome.error
+        except RunError as error:
+            error.runs = pd.concat([table, runs.responses], axis=1)[runs.done]
+            if len(error.runs) and not self.store:
+                error.add_note(f"The {len(error.runs):,} runs made are in this error's `runs`.")
+            raise
         finally:
             if self.store:
                 self.store.close()

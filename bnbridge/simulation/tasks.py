@@ -7,18 +7,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import cloudpickle
 
 from bnbridge.errors import BnbridgeError, BnbridgeWarning
 from bnbridge.simulation.processes import DiedError, TimeLimitError, process_of_this_thread
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _ATTEMPTS = 3
 
 
 class RunError(BnbridgeError):
     """Runs that cannot go on, whatever their inputs: no workers, no solver, no disk."""
+
+    runs: "pd.DataFrame | None" = None
+    """The inputs and responses of the runs that had been made, by number."""
 
 
 @dataclass(frozen=True, kw_only=True)

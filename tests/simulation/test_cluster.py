@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import bnbridge as bb
-from bnbridge.simulation import cluster
+from bnbridge.simulation import cluster, pool
 
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
@@ -80,3 +80,31 @@ def test_a_cluster_gives_the_same_table_until_it_is_gone(
     assert 60 <= len(kept) < 600
     assert np.array_equal(kept, expected.loc[kept.index])
     assert run(model, store=store).runs.equals(expected)
+
+
+@pytest.mark.slow
+def test_losing_every_worker_is_an_error_that_keeps_the_runs(
+    model, inputs, scheduler, start, until, tmp_path, monkeypatch
+):
+    def slowly(x):
+        time.sleep(0.005)
+        return model(x)
+
+    def new_worker():
+        worker = start("dask", "worker", scheduler.address, *LOOPBACK, "--nthreads=1", "--no-nanny")
+        until(lambda: "Registered to" in worker.log.read_text())
+        return worker
+
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 1)
+    monkeypatch.setattr(pool, "QUIET_SECONDS", 0.2)
+    run = partial(bb.simulate, inputs=inputs, runs=600, rng=1, revision="1")
+    expected, store, worker = run(model).runs, tmp_path / "runs.jsonl", new_worker()
+    there = partial(run, slowly, scheduler=scheduler.address, store=store)
+    with pytest.raises(bb.RunError, match="has had no workers for 1 s") as caught:
+        there(progress=lambda stage, done: done > 0.1 and worker.kill())
+    kept = caught.value.runs
+    assert 60 <= len(kept) < 600
+    assert kept.equals(expected.loc[kept.index])
+    assert np.array_equal(bb.read_runs(store), kept)
+    new_worker()
+    assert there().runs.equals(expected)
