@@ -2,6 +2,7 @@
 
 import base64
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +79,23 @@ def test_a_wrong_sign_or_unit_is_warned_of(study, old, new, settings, doubt):
     assert any(doubt in str(each.message) for each in caught)
     assert any(doubt in note for note in result.network.notes)
     assert "looks wrong" in result.summary[0]
+
+
+@pytest.mark.parametrize("axial", ["P", "P [kN]"])
+@pytest.mark.parametrize(
+    ("factor", "units", "doubted"),
+    [(1, {}, True), (G, {}, False), (1, {"M2": "kN*m", "M3": "kN*m"}, False)],
+)
+def test_bare_moments_that_may_be_in_tonne_metres(study, axial, factor, units, doubted):
+    runs = made_up_runs(200, 1)
+    runs[axial] = G * runs.pop("P [Ton]")
+    for name in ("M2", "M3"):
+        runs[name] = factor * runs.pop(f"{name} [Ton-m]")
+    runs.to_csv(study.with_suffix(".csv"))
+    settings = {**QUICK, "failure": "U > 0.05", "table.units": units}
+    with pytest.warns(match="in tf·m it would take") if doubted else nullcontext():
+        result = bb.run_study(study, settings=settings)
+    assert ("looks wrong" in result.summary[0]) == doubted
 
 
 @pytest.mark.parametrize(

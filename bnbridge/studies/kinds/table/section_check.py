@@ -1,5 +1,6 @@
 """The section's check on the user's columns, and whether their signs and units suit it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import InputError
+from bnbridge.hazards.flood import GRAVITY
 from bnbridge.io.names import unit_of
 from bnbridge.io.tables import factor_to
 from bnbridge.io.units import join_label
@@ -74,7 +76,7 @@ class SectionCheck:
 
     def doubts(self) -> list[str]:
         """A sentence for each sign or unit that looks wrong."""
-        section, axial, moment = self.section, self.axial, np.linalg.norm(self.moments, axis=0)
+        section, axial = self.section, self.axial
         name, doubts = self.check.axial, []
         if np.mean(axial < 0) > 0.5:
             other = "negative" if self.check.compression == "positive" else "positive"
@@ -89,17 +91,32 @@ class SectionCheck:
                 f"{name!r}, read in {unit_of(self.table, name) or 'kN'}, is typically {share:.2%} "
                 "of the section's f'c·Ag. Check its unit, and give it in table.units."
             )
-        used = np.median(moment) / section.interaction_diagram()["M"].max()
-        if not 0.001 < used < 1.5:
-            doubts.append(
-                f"The moment from {' and '.join(map(repr, self.check.moments))} is typically "
-                f"{used:.2g} times the section's strength. Check its unit, in table.units."
+        return doubts + self._moment_doubts()
+
+    def _moment_doubts(self) -> list[str]:
+        strength, doubts = self.section.interaction_diagram()["M"].max(), []
+
+        def used(names: Sequence[str]) -> float:
+            return float(
+                np.median(np.linalg.norm(list(map(self.values, names)), axis=0)) / strength
             )
-        bare = [each for each in self.check.moments if not unit_of(self.table, each)]
-        if bare and self._factor(name) != 1:
+
+        moments = self.check.moments
+        if not 0.001 < used(moments) < 1.5:
             doubts.append(
-                f"{bare[0]!r} has no unit and is read in kN·m, though {name!r} is in "
-                f"{unit_of(self.table, name)}. Give its unit in table.units."
+                f"The moment from {' and '.join(map(repr, moments))} is typically "
+                f"{used(moments):.2g} times the section's strength. Check its unit, in table.units."
+            )
+        if not (bare := [each for each in moments if not unit_of(self.table, each)]):
+            return doubts
+        read = f"{bare[0]!r} has no unit and is read in kN·m"
+        if other := next((n for n in (self.check.axial, *moments) if self._factor(n) != 1), None):
+            though = f"{other!r} is in {unit_of(self.table, other)}"
+            doubts.append(f"{read}, though {though}. Give its unit in table.units.")
+        elif not doubts and 0 < used(bare) < 1 / GRAVITY:  # the numbers would do as tf·m too
+            doubts.append(
+                f"{read}, which typically takes {used(bare):.1%} of the section's strength; in "
+                f"tf·m it would take {GRAVITY * used(bare):.0%}. Give its unit in table.units."
             )
         return doubts
 
