@@ -6,7 +6,7 @@ from typing import Any
 
 from bnbridge.errors import InputError, require_known
 from bnbridge.network import Network
-from bnbridge.network.converted import Converted
+from bnbridge.network.converted import converted, unconverted
 from bnbridge.network.nodes import Derived, Function
 from bnbridge.structures.sections import (
     Bar,
@@ -86,7 +86,5 @@ def with_section(network: Network, changes: Mapping[str, Any], jacket: Jacket | 
 
 
 def _rewritten(function: Function, changed: Callable[[Check], Check]) -> Function | None:
-    if isinstance(function, Converted) and (inner := _rewritten(function.function, changed)):
-        factors = dict(zip(function.inputs, function.factors, strict=True))
-        return Converted(inner, tuple(factors.get(name, 1.0) for name in inner.inputs))
-    return changed(function) if isinstance(function, Check) else None
+    inner, factors = unconverted(function)
+    return converted(changed(inner), factors) if isinstance(inner, Check) else None

@@ -1,5 +1,6 @@
 """A function of nodes that are in other units than it takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from bnbridge.arrays import Array, Columns
@@ -27,3 +28,18 @@ class Converted:
     def __call__(self, columns: Columns) -> Array:
         pairs = zip(self.inputs, self.factors, strict=True)
         return self.function({name: columns[name] * factor for name, factor in pairs})
+
+
+def converted(function: Function, factors: Mapping[str, float]) -> Function:
+    """`function` with these factors on its inputs, or as it is if none of them does anything."""
+    each = tuple(factors.get(name, 1.0) for name in function.inputs)
+    return function if set(each) <= {1} else Converted(function, each)
+
+
+def unconverted(function: Function) -> tuple[Function, dict[str, float]]:
+    """The function within any conversion, and the factor on each of its inputs."""
+    if not isinstance(function, Converted):
+        return function, dict.fromkeys(function.inputs, 1.0)
+    inner, factors = unconverted(function.function)
+    pairs = zip(function.inputs, function.factors, strict=True)
+    return inner, {name: factor * factors[name] for name, factor in pairs}

@@ -9,7 +9,7 @@ import numpy as np
 
 from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import InputError
-from bnbridge.network.converted import Converted
+from bnbridge.network.converted import unconverted
 from bnbridge.network.formula import Formula, FormulaMargin
 from bnbridge.network.network import Definition, as_function
 from bnbridge.network.nodes import Derived, Function, Node
@@ -102,8 +102,7 @@ def refuse_ratios(failure: Failure, nodes: Mapping[str, Node]) -> None:
 
 
 def _is_ratio(function: Function, nodes: Mapping[str, Node]) -> bool:
-    if isinstance(function, Converted):
-        return _is_ratio(function.function, nodes)
+    function, _ = unconverted(function)
     if isinstance(function, Formula) and not function.is_condition:
         # A margin falls as a utilisation rises. One that rises from 0 with it is another ratio.
         read = [nodes[name] for name in function.inputs]

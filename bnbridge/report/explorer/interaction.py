@@ -6,7 +6,7 @@ import numpy as np
 
 from bnbridge.errors import require_known
 from bnbridge.network import Network, Queries
-from bnbridge.network.converted import Converted
+from bnbridge.network.converted import unconverted
 from bnbridge.network.nodes import Derived
 from bnbridge.structures.sections import SectionLimitState
 
@@ -17,12 +17,10 @@ def section_checks(network: Network) -> dict[str, tuple[SectionLimitState, dict[
     """By node, each check of a section, with the factors that bring its inputs to kN and m."""
     checks = {}
     for name, node in network.nodes.items():
-        function, factors = node.function if isinstance(node, Derived) else None, {}
-        if isinstance(function, Converted):
-            factors = dict(zip(function.inputs, function.factors, strict=True))
-            function = function.function
-        if isinstance(function, SectionLimitState):
-            checks[name] = function, factors
+        if isinstance(node, Derived):
+            function, factors = unconverted(node.function)
+            if isinstance(function, SectionLimitState):
+                checks[name] = function, factors
     return checks
 
 
@@ -32,7 +30,7 @@ def interaction(case: Queries, node: str) -> dict[str, Any]:
     require_known("check of a section", [node], checks)
     (check, factors), rows = checks[node], case.sample(_CLOUD, rng=0)
     axial, *moments = (
-        rows[name].to_numpy() * factors.get(name, 1) for name in (check.axial, *check.moments)
+        rows[name].to_numpy() * factors[name] for name in (check.axial, *check.moments)
     )
     usual = [np.median(np.abs(each)) for each in moments]
     angle = float(np.degrees(np.arctan2(*usual[::-1]))) if len(usual) == 2 else 0.0
