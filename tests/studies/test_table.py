@@ -116,6 +116,18 @@ def test_a_table_that_cannot_be_right_is_refused(study, old, new, settings, mess
         bb.run_study(study, settings=QUICK | settings)
 
 
+def test_every_field_that_a_section_varies_by_row_can_be_a_column(study):
+    runs = made_up_runs(200, 1)
+    rng = np.random.default_rng(0)
+    by_row = {"model_factor": rng.normal(1, 0.1, 200), "steel_loss": rng.uniform(0, 0.2, 200)}
+    runs.assign(**by_row).to_csv(study.with_suffix(".csv"))
+    settings = {f"check.{key}": key for key in by_row}
+    result = bb.run_study(study, settings={**QUICK, "failure": "U > 0.05", **settings})
+    _, _, fc, fy, axial, m2, m3, _ = runs.to_numpy().T * G
+    used = SECTION.utilisation(-axial, m3, m2, fc=fc / 100, fy=fy / 100, **by_row)
+    assert result.responses["utilisation"].to_numpy() == pytest.approx(used, rel=2e-3)
+
+
 def test_dropped_runs_are_counted_as_possible_failures(study):
     with study.with_suffix(".csv").open("a") as table:
         table.write("601,1,1,1,1,,,,\n" * 25)

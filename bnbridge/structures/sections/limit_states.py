@@ -1,14 +1,13 @@
 """A section's checks as functions of named columns, to stand as nodes of a network."""
 
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 
 from bnbridge.arrays import Array, Columns, floats
 from bnbridge.errors import StructureError, require_known
 from bnbridge.stored import stored
+from bnbridge.structures.sections.plausible import field_unit
 from bnbridge.structures.sections.section import ConcreteSection
-
-_VARIABLES = ("fc", "fy", "diameter", "width", "depth", "cover", "steel_loss", "model_factor")
 
 
 @dataclass(frozen=True)
@@ -50,12 +49,16 @@ class _LimitState(ABC):
 
     @property
     def _nodes(self) -> dict[str, str]:
-        return {name: node for name in _VARIABLES if (node := getattr(self, name)) is not None}
+        return {name: node for name in BY_ROW if (node := getattr(self, name)) is not None}
 
     def _read(self, columns: Columns) -> tuple[list[Array], dict[str, Array]]:
         sign = 1 if self.compression == "positive" else -1
         loads = [sign * floats(columns[self.axial]), *(columns[name] for name in self._actions)]
         return loads, {name: columns[node] for name, node in self._nodes.items()}
+
+
+BY_ROW = {each.name: field_unit(each.name) for each in fields(_LimitState) if each.default is None}
+"""The section's fields for which a node may stand, with their units."""
 
 
 @stored("section-limit-state")

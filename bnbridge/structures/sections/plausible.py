@@ -32,6 +32,11 @@ _MENDS = {
 }
 
 
+def field_unit(name: str) -> str:
+    """The unit of a section's field."""
+    return _PLAUSIBLE[name][2]
+
+
 def require_plausible(fields: Mapping[str, object]) -> None:
     """Refuse a number that can only be a slip or in the wrong unit."""
     for name, (least, most, unit) in _PLAUSIBLE.items():

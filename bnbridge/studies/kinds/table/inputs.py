@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
 from bnbridge.errors import InputError
 from bnbridge.network.formula import Formula
+from bnbridge.structures.sections.limit_states import BY_ROW
 from bnbridge.studies.fields import (
     FilePath,
     FileTable,
@@ -41,24 +42,19 @@ class ExportTable(FileTable):
     on: str = "case"
 
 
-class Check(Table):
+_BY_ROW: dict[str, Any] = dict.fromkeys(BY_ROW, (str | None, None))
+
+
+class Check(create_model("ByRow", __base__=Table, **_BY_ROW)):  # type: ignore[misc]
     """The columns that load the section, and those that replace one of its values."""
 
     axial: str
     compression: Literal["positive", "negative"]
     moments: Names = Field(min_length=1, max_length=2)
-    fc: str | None = None
-    fy: str | None = None
-    diameter: str | None = None
-    width: str | None = None
-    depth: str | None = None
-    cover: str | None = None
-    steel_loss: str | None = None
 
     @property
     def by_row(self) -> dict[str, str]:
-        loads = "axial", "compression", "moments"
-        return {key: name for key, name in self if key not in loads and name is not None}
+        return {key: name for key, name in self if key in BY_ROW and name is not None}
 
 
 class NetworkTable(Table):
