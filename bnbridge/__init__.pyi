@@ -31,6 +31,8 @@ from .hazards.debris import DebrisRaft as DebrisRaft
 from .hazards.extremes import DailyTail as DailyTail
 from .hazards.influence import InfluenceLine as InfluenceLine
 from .hazards.influence import absolute_maximum_moment as absolute_maximum_moment
+from .hazards.rain import annual_maxima as annual_maxima
+from .hazards.rain import wet_days as wet_days
 from .hazards.scour import PierScour as PierScour
 from .hazards.streams import Traffic as Traffic
 from .hazards.traffic import Trucks as Trucks
@@ -47,9 +49,7 @@ from .io.peaks import read_peaks as read_peaks
 from .io.pgmpy_export import Discretised as Discretised
 from .io.pgmpy_export import discretise as discretise
 from .io.pgmpy_export import to_linear_gaussian as to_linear_gaussian
-from .io.rain import annual_maxima as annual_maxima
 from .io.rain import read_rain as read_rain
-from .io.rain import wet_days as wet_days
 from .io.tables import read_table as read_table
 from .io.wim import read_trucks as read_trucks
 from .network import ConditionedNetwork as ConditionedNetwork

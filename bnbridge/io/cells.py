@@ -99,10 +99,10 @@ def _without_footer(body: pd.DataFrame, source: Source) -> pd.DataFrame:
             end = place
         elif _TOTAL.fullmatch(words[0]) or (len(cells) == 1 and remarks_stand_out):
             end, found = place, [words[0], *found]
-        elif _STATISTIC.fullmatch(words[0]):
-            end = place if found else end
-        else:
+        elif not _STATISTIC.fullmatch(words[0]):
             break
+        elif found or (remarks_stand_out and is_text(body.iloc[place, 0])):
+            end, found = place, [words[0], *found]  # elsewhere, Max and Min may be an envelope's
     if found:
         message = f"The rows of {source} from {found[0][:40]!r} on are not data, and were left out."
         warnings.warn(message, BnbridgeWarning, stacklevel=2)

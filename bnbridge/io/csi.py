@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bnbridge.errors import FileError, InputError, UnknownNameError
+from bnbridge.io.columns import numbers
 from bnbridge.io.csi_tables import CASE_NAMES, result_table
 from bnbridge.io.files import PathLike
 from bnbridge.io.names import clean_name, find_name, first_named, folded
 from bnbridge.io.numbers import is_number
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.tables import numbers
 from bnbridge.network.formula import Formula
 
 Element = str | int | Mapping[str, str | float]

@@ -11,7 +11,7 @@ from bnbridge.errors import FileError
 from bnbridge.io.files import open_text
 from bnbridge.io.names import find_name, first_named, folded
 from bnbridge.io.reading import Source
-from bnbridge.io.tables import is_parquet, read_source
+from bnbridge.io.tables import is_text_file, read_source
 from bnbridge.io.workbooks import is_workbook, sheet_heads, table_of_rows
 
 CASE_NAMES = ("outputcase", "loadcase/combo", "case/combo")
@@ -34,7 +34,7 @@ def result_table(source: Source) -> pd.DataFrame:
         }
         table = read_source(replace(source, sheet=_choose(heads, source)))
     else:
-        table = _text_table(source)
+        table = _text_table(source) if is_text_file(source) else read_source(source)
     if first_named(table, CASE_NAMES) is None:
         raise _no_results(source)
     return table
@@ -42,8 +42,6 @@ def result_table(source: Source) -> pd.DataFrame:
 
 def _text_table(source: Source) -> pd.DataFrame:
     """A text export holds many tables, each under its title."""
-    if is_parquet(source):
-        return read_source(source)
     with open_text(source.path, encoding=source.encoding) as file:
         text = file.read()
     if text.lstrip().startswith("$ File"):  # an ETABS .e2k model

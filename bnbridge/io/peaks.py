@@ -5,11 +5,12 @@ from typing import Unpack
 import pandas as pd
 
 from bnbridge.errors import FileError
+from bnbridge.io.columns import factor_to, numbers, unit_in_name
 from bnbridge.io.dates import parse_dates
 from bnbridge.io.files import PathLike
 from bnbridge.io.names import clean_name, find_name, first_named, unit_of
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.tables import factor_to, numbers, read_source, unit_in_name
+from bnbridge.io.tables import read_source
 
 _FLOWS = ("peakva", "discharge", "peak", "flow", "peakflow", "q", "qmax", "gasto", "caudal")
 _LEFT_OUT = {

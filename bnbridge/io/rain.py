@@ -2,28 +2,28 @@
 
 import re
 import warnings
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from bnbridge.errors import BnbridgeWarning, FileError, InputError
+from bnbridge.errors import BnbridgeWarning, FileError
+from bnbridge.hazards.rain import annual_maxima as annual_maxima
+from bnbridge.hazards.rain import wet_days as wet_days
+from bnbridge.io.columns import factor_to, numbers, unit_in_name
 from bnbridge.io.dates import join_dates, parse_dates
 from bnbridge.io.delimited import head_lines
 from bnbridge.io.files import PathLike
 from bnbridge.io.names import find_name, first_named, folded
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.tables import factor_to, is_parquet, numbers, read_source, unit_in_name
-from bnbridge.io.workbooks import is_workbook
+from bnbridge.io.tables import is_text_file, read_source
 
 WETTEST_DAY = 2000.0
 """mm; a little over the world's record, so anything more is a code or a slip."""
 
 _DATE_PARTS = ("year", "ano", "anio", "yr"), ("month", "mes", "mo"), ("day", "dia", "dy")
 _RAIN = re.compile(r"precip.*|rain.*|lluvia.*|prcp|ppt|pp|hp|datos")
-_ALL_YEAR = range(1, 13)
 
 
 def read_rain(
@@ -59,45 +59,9 @@ def read_rain(
     return _daily(pd.Series(rain.to_numpy(), pd.Index(days, name="date"), name="rain"), source)
 
 
-def wet_days(
-    rain: pd.Series, *, months: Collection[int] = _ALL_YEAR, mean_of: int = 1
-) -> pd.Series:
-    """The moving mean over `mean_of` days, in `months`, without its dry and missing days."""
-    smoothed = _season(rain, months, mean_of)
-    return smoothed[smoothed > 1e-9]
-
-
-def annual_maxima(
-    rain: pd.Series,
-    *,
-    months: Collection[int] = _ALL_YEAR,
-    mean_of: int = 1,
-    coverage: float = 0.9,
-) -> pd.Series:
-    """Each calendar year's largest moving mean over `mean_of` days, in `months`.
-
-    A year with less than the share `coverage` of those days may lack its storm, and is left out;
-    ``attrs["incomplete"]`` lists such years.
-    """
-    year = pd.date_range(f"{rain.index.min().year}-01-01", f"{rain.index.max().year}-12-31")
-    season = _season(rain.reindex(year), months, mean_of)
-    years = season.groupby(season.index.year.rename("year"))
-    complete = (years.count() >= coverage * years.size()) & (years.count() > 0)
-    maxima = years.max()[complete]
-    maxima.attrs["incomplete"] = tuple(complete.index[~complete].tolist())
-    return maxima
-
-
-def _season(rain: pd.Series, months: Collection[int], mean_of: int) -> pd.Series:
-    if mean_of < 1 or not months or not set(months) <= set(_ALL_YEAR):
-        raise InputError("Give `months` from 1 to 12, and a `mean_of` one day or more.")
-    smoothed = rain.asfreq("D").rolling(mean_of).mean() if mean_of > 1 else rain
-    return smoothed[smoothed.index.month.isin(list(months))]
-
-
 def _older_conagua_names(source: Source) -> list[str] | None:
     """In the agency's earlier layout, FECHA stands a line below the other names."""
-    if source.names or is_workbook(source) or is_parquet(source):
+    if source.names or not is_text_file(source):
         return None
     found = re.search(r"^ +(PRECIP .*)\n *FECHA ", "".join(head_lines(source)), re.MULTILINE)
     return ["FECHA", *found[1].split()] if found else None

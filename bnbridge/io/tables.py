@@ -1,19 +1,17 @@
 """The one reader of users' tables. See docs/input-formats.md."""
 
-import re
 from collections.abc import Sequence
 from typing import Unpack
 
 import pandas as pd
 
-from bnbridge.errors import FileError, InputError
+from bnbridge.errors import FileError
 from bnbridge.io.cells import decimal_mark, finish, numbers_in_text
 from bnbridge.io.delimited import read_delimited
 from bnbridge.io.files import PathLike, open_bytes
 from bnbridge.io.layout import Layout
-from bnbridge.io.names import clean_name, select, unit_of
+from bnbridge.io.names import clean_name, select
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.units import conversion, is_unit
 from bnbridge.io.workbooks import is_workbook, read_sheet
 
 
@@ -35,42 +33,17 @@ def read_source(source: Source, *, ragged: bool = False) -> pd.DataFrame:
     """`read_table` for the other readers. In a `ragged` table, rows may stop early."""
     if is_workbook(source):
         return read_sheet(source)
-    return _read_parquet(source) if is_parquet(source) else read_delimited(source, ragged=ragged)
+    return _read_parquet(source) if _is_parquet(source) else read_delimited(source, ragged=ragged)
 
 
-def is_parquet(source: Source) -> bool:
-    """Whether the file starts as Parquet does."""
+def is_text_file(source: Source) -> bool:
+    """Whether it is neither a workbook nor Parquet."""
+    return not (is_workbook(source) or _is_parquet(source))
+
+
+def _is_parquet(source: Source) -> bool:
     with open_bytes(source.path) as file:
         return file.read(5) == b"PAR1\x15"
-
-
-def numbers(table: pd.DataFrame, column: str, source: Source) -> pd.Series:
-    """A column as floats, NaN where it is missing. Text in it is refused."""
-    cells = table[column]
-    values = pd.to_numeric(cells.astype(str) if cells.dtype.kind in "mM" else cells, "coerce")
-    if len(text := cells[values.isna() & cells.notna()]):
-        raise FileError(
-            f"The column {column!r} of {source} has {str(text.iloc[0])[:40]!r} in row "
-            f"{text.index[0] + 1} of its data. Write a number, or leave the cell empty."
-        )
-    return values.astype(float)
-
-
-def factor_to(target: str, table: pd.DataFrame, column: str, unit: str | None = None) -> float:
-    """What turns a column into `target`: from `unit`, or else the file's unit, or else 1."""
-    written = unit_of(table, column)
-    if unit and written and abs((conversion(written, unit) or 1) - 1) > 1e-9:
-        raise InputError(f"The file has {column!r} in {written}, not in {unit}. Drop one unit.")
-    factor = conversion(unit or written or target, target)
-    if factor is None:
-        raise InputError(f"{column!r} is in {unit or written}, which is not a unit like {target}.")
-    return factor
-
-
-def unit_in_name(column: str, like: str) -> str | None:
-    """The unit that ends a name such as rain_in or flow cfs, if it is one `like` that."""
-    last = re.split(r"[ _]", column)[-1]
-    return last if is_unit(last) and conversion(last, like) else None
 
 
 def _read_parquet(source: Source) -> pd.DataFrame:

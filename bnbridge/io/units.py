@@ -77,6 +77,11 @@ def conversion(source: str, target: str) -> float | None:
     return None if zero else float(one)  # a temperature has no factor
 
 
+def differ(one: str, other: str) -> bool:
+    """Whether two units are of one kind and different sizes, as kN and tf are."""
+    return abs((conversion(one, other) or 1) - 1) > 1e-9
+
+
 def is_unit(text: str) -> bool:
     """Whether `text` is a unit common in engineering, or a word for having none."""
     if text.strip().lower() in (*_NO_UNIT, "g"):

@@ -13,12 +13,12 @@ from bnbridge.arrays import Array, Mask, floats
 from bnbridge.errors import BnbridgeWarning, FileError
 from bnbridge.hazards.flood import GRAVITY
 from bnbridge.hazards.traffic import Trucks
+from bnbridge.io.columns import factor_to, numbers
 from bnbridge.io.delimited import head_lines
 from bnbridge.io.files import PathLike, open_text
 from bnbridge.io.names import first_named, folded, unit_of
 from bnbridge.io.reading import Reading, Source
-from bnbridge.io.tables import factor_to, is_parquet, numbers, read_source
-from bnbridge.io.workbooks import is_workbook
+from bnbridge.io.tables import is_text_file, read_source
 
 HEAVIEST_AXLE = 400.0
 """kN. The bounds are wide: a real overload is what a bridge must be checked for."""
@@ -95,7 +95,7 @@ def _plausible(records: _Records, wanted: Mask, source: Source) -> Mask:
 
 
 def _is_mon(source: Source) -> bool:
-    if source.names or source.header or is_workbook(source) or is_parquet(source):
+    if source.names or source.header or not is_text_file(source):
         return False
     lines = [line for line in head_lines(source) if line.strip()]
     return any(_MON_LINE.match(line[:70]) for line in lines[:5]) and not any(

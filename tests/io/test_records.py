@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import bnbridge as bb
+from bnbridge.hazards.rain import annual_maxima, wet_days
 from bnbridge.io.csi import join_inputs, read_results
 from bnbridge.io.peaks import read_peaks
-from bnbridge.io.rain import annual_maxima, wet_days
 
 G = 9.80665
 

@@ -166,6 +166,8 @@ def test_a_broken_table_is_refused_with_its_cause(read, content, message):
 def test_what_is_left_out_or_filled_in_is_said(read):
     with pytest.warns(bb.BnbridgeWarning, match="from 'Total' on"):
         assert read("run,P\na,1\nb,2\nTotal,3\n")["P"].tolist() == [1, 2]
+    with pytest.warns(bb.BnbridgeWarning, match="from 'max' on"):
+        assert read("run,P\n1,1\n2,2\n3,4\nmax,4\nmin,1\n")["P"].tolist() == [1, 2, 4]
     with pytest.warns(bb.BnbridgeWarning, match="Line 5 .* 2 cells"):
         assert len(read(CLEAN + "1,2\n")) == 4
     assert read("bar,d\n#8,25.4\n#4,12.7\n")["bar"].tolist() == ["#8", "#4"]

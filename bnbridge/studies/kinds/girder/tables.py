@@ -9,7 +9,8 @@ from bnbridge.errors import InputError
 from bnbridge.hazards.influence import InfluenceLine
 from bnbridge.hazards.traffic import Trucks
 from bnbridge.hazards.vehicles import impact_factor
-from bnbridge.io.tables import factor_to, read_table
+from bnbridge.io.columns import factor_to
+from bnbridge.io.tables import read_table
 from bnbridge.network.margins import Margin
 from bnbridge.network.table import numeric_columns
 from bnbridge.studies.fields import (

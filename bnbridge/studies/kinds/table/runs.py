@@ -12,7 +12,7 @@ from bnbridge.io.csi import join_inputs, read_results
 from bnbridge.io.names import find_name, folded, select, unit_of
 from bnbridge.io.numbers import is_number
 from bnbridge.io.tables import read_table
-from bnbridge.io.units import conversion, join_label
+from bnbridge.io.units import differ, join_label
 from bnbridge.network.formula import Formula
 from bnbridge.network.table import numeric_columns
 from bnbridge.studies.kinds.table.inputs import TableInputs
@@ -105,7 +105,7 @@ def _stated_units(
     labels = {}
     for given, unit in units.items():
         name = find_name(given, [*table.columns, *computed])
-        if (own := unit_of(table, name)) and abs((conversion(own, unit) or 1) - 1) > 1e-9:
+        if (own := unit_of(table, name)) and differ(own, unit):
             raise InputError(
                 f"The file has {name!r} in {own}, and table.units in {unit}. Mend one."
             )

@@ -9,16 +9,15 @@ import pandas as pd
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import InputError
 from bnbridge.hazards.flood import GRAVITY
+from bnbridge.io.columns import factor_to
 from bnbridge.io.names import unit_of
-from bnbridge.io.tables import factor_to
 from bnbridge.io.units import join_label
-from bnbridge.network.converted import Converted
+from bnbridge.network.converted import converted
 from bnbridge.network.nodes import Function
 from bnbridge.structures.sections import ConcreteSection
+from bnbridge.structures.sections.limit_states import BY_ROW
 from bnbridge.studies.kinds.table.inputs import Check
 from bnbridge.studies.kinds.table.runs import UTILISATION
-
-_UNITS = {"fc": "MPa", "fy": "MPa", "steel_loss": ""}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ class SectionCheck:
     @property
     def units(self) -> dict[str, str]:
         """The unit in which the section takes each column."""
-        by_row = {name: _UNITS.get(key, "m") for key, name in self.check.by_row.items()}
+        by_row = {name: BY_ROW[key] for key, name in self.check.by_row.items()}
         return {self.check.axial: "kN", **dict.fromkeys(self.check.moments, "kN·m"), **by_row}
 
     @property
@@ -66,8 +65,7 @@ class SectionCheck:
         plain = self.section.limit_state(
             check.axial, check.moments, compression=check.compression, **check.by_row
         )
-        factors = tuple(map(self._factor, plain.inputs))
-        return plain if set(factors) == {1} else Converted(plain, factors)
+        return converted(plain, {name: self._factor(name) for name in plain.inputs})
 
     def labels(self) -> dict[str, str]:
         """Of the utilisation, and of its columns in case they have no unit of their own."""

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from bnbridge.errors import InputError
 from bnbridge.hazards.wind import AIR_DENSITY, ResponseCurve, WindProfile
+from bnbridge.io.columns import factor_to, numbers
 from bnbridge.io.reading import Source
-from bnbridge.io.tables import factor_to, numbers, read_table
+from bnbridge.io.tables import read_table
 from bnbridge.io.units import conversion
 from bnbridge.network.margins import Margin, Parametric
 from bnbridge.studies.fields import FilePath, FileTable, Length, Positive, Table, random_in_unit
