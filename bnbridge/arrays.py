@@ -1,6 +1,8 @@
 """The array types used throughout, and the standard normal on them."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -37,6 +39,28 @@ def frozen(values: ArrayLike) -> Array:
 def chunks(count: int, size: int) -> Iterator[slice]:
     """Slices that cover `count` rows, `size` at a time, to keep memory flat."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Linear algebra on one core. On small matrices its threads only wait for each other.
+
+    With the other cores busy, that waiting makes a fit five times as slow.
+    """
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def softplus(values: Array) -> Array:
+    """ln(1 + eˣ): the identity for large values, and still positive for small ones."""
+    return floats(np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values))))
 
 
 def normal_cdf(score: ArrayLike) -> Array:

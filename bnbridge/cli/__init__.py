@@ -3,6 +3,7 @@
 Each command imports the library inside its function, so that ``--help`` is quick.
 """
 
+import gc
 import importlib
 import pkgutil
 import sys
@@ -40,6 +41,8 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. A user's mistake is printed as one line, and the exit status is 2."""
+    if arguments is None:  # the process is ours
+        gc.set_threshold(20_000)  # or the libraries are swept over and over while they load
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # β on a console that lacks it

@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from bnbridge.arrays import Array, floats, normal_cdf, normal_score
+from bnbridge.arrays import Array, floats, normal_cdf, normal_score, softplus
 
 
 class Copula(Protocol):
@@ -42,7 +42,7 @@ class Clayton:
 
     def score(self, given: Array, innovation: Array) -> Array:
         excess = -_log_cdf(innovation) / (1 + 1 / self.theta)
-        return _score_at(-_softplus(_log_expm1(excess) - self.theta * _log_cdf(given)) / self.theta)
+        return _score_at(-softplus(_log_expm1(excess) - self.theta * _log_cdf(given)) / self.theta)
 
     def log_density(self, given: Array, score: Array) -> Array:
         u, v, theta = _log_cdf(given), _log_cdf(score), self.theta
@@ -51,7 +51,7 @@ class Clayton:
 
     def _excess(self, log_u: Array, log_v: Array) -> Array:
         """ln(1 + u^θ (v^−θ − 1))."""
-        return _softplus(self.theta * log_u + _log_expm1(-self.theta * log_v))
+        return softplus(self.theta * log_u + _log_expm1(-self.theta * log_v))
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Gumbel:
 
     def innovation(self, given: Array, score: Array) -> Array:
         x, y = -_log_cdf(given), -_log_cdf(score)
-        return _score_at(-self._depth(x, _softplus(self.theta * np.log(y / x)) / self.theta))
+        return _score_at(-self._depth(x, softplus(self.theta * np.log(y / x)) / self.theta))
 
     def score(self, given: Array, innovation: Array) -> Array:
         x, depth, theta = -_log_cdf(given), -_log_cdf(innovation), self.theta
@@ -77,8 +77,8 @@ class Gumbel:
 
     def log_density(self, given: Array, score: Array) -> Array:
         x, y, theta = -_log_cdf(given), -_log_cdf(score), self.theta
-        lift = _softplus(log_ratio := theta * np.log(y / x)) / theta
-        slope = np.log((x * np.exp(lift) + (theta - 1)) / y) - _softplus(-log_ratio)
+        lift = softplus(log_ratio := theta * np.log(y / x)) / theta
+        slope = np.log((x * np.exp(lift) + (theta - 1)) / y) - softplus(-log_ratio)
         return floats(slope + y - self._depth(x, lift))
 
     def _depth(self, x: Array, lift: Array) -> Array:
@@ -103,21 +103,21 @@ class Joe:
             shift + _log_expm1(depth / max(1 - 1 / self.theta, 1e-300)),
         )
         odds = _newton(lambda at: (self._depth(at, shift) - depth) / self._slope(at, shift), above)
-        return -_score_at(-_softplus(-odds) / self.theta)
+        return -_score_at(-softplus(-odds) / self.theta)
 
     def log_density(self, given: Array, score: Array) -> Array:
         odds, shift, theta = self._odds(score), self.theta * _log_cdf(-given), self.theta
         log_slope = np.logaddexp(
-            -_softplus(-odds), np.log(max(theta - 1, 1e-300)) - _softplus(shift - odds)
+            -softplus(-odds), np.log(max(theta - 1, 1e-300)) - softplus(shift - odds)
         )
-        return floats(log_slope + _softplus(odds) - _log_cdf(-score) - self._depth(odds, shift))
+        return floats(log_slope + softplus(odds) - _log_cdf(-score) - self._depth(odds, shift))
 
     def _odds(self, score: Array) -> Array:
         return -_log_expm1(-self.theta * _log_cdf(-score))
 
     def _depth(self, odds: Array, shift: Array) -> Array:
         """−ln h."""
-        return (_softplus(odds) + (self.theta - 1) * _softplus(odds - shift)) / self.theta
+        return (softplus(odds) + (self.theta - 1) * softplus(odds - shift)) / self.theta
 
     def _slope(self, odds: Array, shift: Array) -> Array:
         near, far = special.expit(odds), special.expit(odds - shift)
@@ -203,13 +203,8 @@ def _score_at(log_probability: Array) -> Array:
     return floats(special.ndtri_exp(log_probability))
 
 
-def _softplus(x: Array) -> Array:
-    """ln(1 + eˣ)."""
-    return floats(np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))))
-
-
 def _log_expm1(x: Array) -> Array:
-    """ln(eˣ − 1), the inverse of `_softplus`."""
+    """ln(eˣ − 1), the inverse of `softplus`."""
     return floats(x + np.log(-np.expm1(-x)))
 
 

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, Columns
+from bnbridge.arrays import Array, Columns, one_thread
 from bnbridge.errors import InputError, NetworkError, Notice, require_known
 from bnbridge.network.choice import KINDS, Family, Runs
 from bnbridge.network.coupling import couple
@@ -31,6 +31,7 @@ MOST_KEPT = 25_000
 Choice = TypeVar("Choice")
 
 
+@one_thread()
 def fit(
     runs: pd.DataFrame,
     parents: Mapping[str, Sequence[str]] | None = None,

@@ -54,7 +54,7 @@ class Particles:
 
     def standard_error(self, values: Array) -> float:
         """That of the weighted mean of `values`, from the scatter between the groups."""
-        deviations = self.weights * (values - self.weights @ values)
+        deviations = self.weights * (values - np.sum(self.weights * values))
         by_group = deviations.reshape(GROUPS, -1).sum(axis=1)
         return float(np.sqrt(GROUPS / (GROUPS - 1) * np.sum(by_group**2)))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnbridge.arrays import Columns
+from bnbridge.arrays import Columns, one_thread
 from bnbridge.network.choice import Family, Runs, renewed
 from bnbridge.network.coupling import couple
 from bnbridge.network.exact import exact_function, exact_sum
@@ -17,6 +17,7 @@ from bnbridge.network.trend import TrendNode
 from bnbridge.network.trend_fitting import cuts_of
 
 
+@one_thread()
 def refit_nodes(nodes: Mapping[str, Node], columns: Columns) -> dict[str, Node]:
     """Each node with its kind and parents kept, and all that came from runs estimated again."""
     runs, core = Runs.of(columns), GaussianCore()

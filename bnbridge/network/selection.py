@@ -7,7 +7,7 @@ from itertools import combinations, compress, islice, product
 
 import numpy as np
 
-from bnbridge.arrays import Array, Columns, Mask, floats
+from bnbridge.arrays import Array, Columns, Indices, Mask, floats
 from bnbridge.network.nodes import State
 from bnbridge.network.stepwise import stepwise
 from bnbridge.network.surface import Axis, Surface, Term, products
@@ -51,7 +51,7 @@ class Candidates:
         It is more the more rivals the term has, and more again for each next simpler term that is
         absent: such an orphan is usually one far run's doing, and wrecks extrapolation.
         """
-        return floats(self._rivalry + 8 * (self._simpler @ floats(~inside)))
+        return floats(self._rivalry + 8 * np.sum(~inside[self._simpler], axis=0))
 
     @cached_property
     def _rivalry(self) -> Array:
@@ -59,12 +59,13 @@ class Candidates:
         return floats(2 + 2 * np.log(np.searchsorted(np.sort(rank), rank, side="right")))
 
     @cached_property
-    def _simpler(self) -> Array:
+    def _simpler(self) -> Indices:
+        """A column for each term: the places of its next simpler ones, or of the constant."""
         place = {term: k for k, term in enumerate(self.terms)}
-        simpler = np.zeros((len(place), len(place)))
+        simpler = np.zeros((3, len(place)), np.intp)
         for term, k in place.items():
-            for axis in compress(range(len(term)), term):
-                simpler[k, place[(*term[:axis], term[axis] - 1, *term[axis + 1 :])]] = 1
+            for row, axis in enumerate(compress(range(len(term)), term)):
+                simpler[row, k] = place[(*term[:axis], term[axis] - 1, *term[axis + 1 :])]
         return simpler
 
     def surface(self, chosen: Sequence[int], coefficients: Array) -> Surface:

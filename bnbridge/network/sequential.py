@@ -26,7 +26,7 @@ def effective_size(log_weights: Array) -> float:
     if np.isneginf(largest := np.max(log_weights)):
         return 0.0
     weights = np.exp(log_weights - largest)
-    return float(weights.sum() ** 2 / (weights @ weights))
+    return float(weights.sum() ** 2 / np.sum(weights**2))
 
 
 def log_widening(points: Array) -> Array:

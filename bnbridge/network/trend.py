@@ -15,6 +15,7 @@ from bnbridge.arrays import (
     Columns,
     floats,
     normal_log_mass,
+    softplus,
     truncated_normal,
     untruncated_normal,
 )
@@ -24,11 +25,6 @@ from bnbridge.network.margins import Margin
 from bnbridge.network.nodes import ChildNode, Law, State
 from bnbridge.network.surface import Surface
 from bnbridge.stored import stored
-
-
-def softplus(values: Array) -> Array:
-    """ln(1 + eˣ): the identity for large values, and still positive for small ones."""
-    return floats(np.maximum(values, 0) + np.log1p(np.exp(-np.abs(values))))
 
 
 def spread_from(predictor: Array) -> Array:

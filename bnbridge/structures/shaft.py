@@ -30,6 +30,11 @@ def shapes(extra: int) -> Array:
 
 
 @cache
+def _integrated(extra: int, times: int, start: float) -> Array:
+    return floats(polyint(shapes(extra), times, lbnd=start))
+
+
+@cache
 def shape_products(extra: int, derivative: int, power: int = 0) -> Array:
     """∫ (1 − s)^power Nᵢ Nⱼ ds, of a derivative of the `shapes`."""
     points, weights = np.polynomial.legendre.leggauss(5 + extra)
@@ -68,7 +73,7 @@ class _Part:
 
     def integrals(self, times: int, at: Array, start: float = 1) -> Array:
         """The kept shapes at `at`, a row each, integrated `times` over from `start`."""
-        return floats(polyval(at, polyint(shapes(self.extra)[:, self.kept], times, lbnd=start)))
+        return floats(polyval(at, _integrated(self.extra, times, start)[:, self.kept]))
 
     def sway(self, movements: Array, at: Array, times: int = 0) -> Array:
         """The sway at `at`, integrated `times` over from the part's top downward."""

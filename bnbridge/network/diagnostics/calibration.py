@@ -5,7 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bnbridge.arrays import Array, Columns, chunks, floats, normal_quantile, sobol_normals
+from bnbridge.arrays import (
+    Array,
+    Columns,
+    chunks,
+    floats,
+    normal_quantile,
+    one_thread,
+    sobol_normals,
+)
 from bnbridge.errors import InputError
 from bnbridge.network.links import fold
 from bnbridge.network.network import Network
@@ -20,6 +28,7 @@ _DOUBTFUL, _POOR = 0.15, 0.3
 """A pattern's size, as the root mean square of the error in the node's own normal scores."""
 
 
+@one_thread()
 def calibration(network: Network, runs: Columns, given: Sequence[str] | None) -> pd.DataFrame:
     """A row of `COLUMNS` for each node, predicted from its parents or from the nodes `given`."""
     state, rng = State.of(network.nodes, runs), np.random.default_rng(0)
