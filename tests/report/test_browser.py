@@ -245,6 +245,34 @@ def test_a_slow_pf_holds_nothing_up_and_never_shows_late(visit, column, column_f
     assert page.locator("#pf").inner_text() == chance(case)
 
 
+def test_an_overtaken_pf_is_stopped_and_a_new_target_overtakes_none(
+    visit, column, column_file, monkeypatch
+):
+    started, stopped = [], threading.Event()
+
+    def endless_without_evidence(case, failure, **options):
+        if case.evidence:
+            return bb.failure_probability(case, failure, **options)
+        started.append(failure)
+        try:  # it would take many minutes
+            return bb.failure_probability(
+                case, failure, method="monte-carlo", cov=1e-4, max_evaluations=10**8, **options
+            )
+        finally:
+            stopped.set()
+
+    monkeypatch.setattr(answers, "failure_probability", endless_without_evidence)
+    page = visit(column_file)
+    expect(page.locator("#interaction svg")).to_be_visible()
+    page.fill("#target", "2")
+    page.press("#target", "Enter")
+    assert not stopped.wait(1)
+    assert started == ["utilisation > 1"]
+    give(page, "load", "value", "700")
+    expect(page.locator("#pf")).to_have_text(chance(column.condition({"load": 700})))
+    assert stopped.wait(30)
+
+
 def test_the_diagram_the_curves_and_the_copied_lines(visit, tabs, column, column_file):
     page = visit(column_file, "?given=load=700")
     failed = (column.condition({"load": 700}).sample(800, rng=0)["utilisation"] > 1).sum()

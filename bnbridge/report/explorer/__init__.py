@@ -1,4 +1,4 @@
-"""A network to explore in the browser. Only `app` and `server` need the extra ``explore``."""
+"""A network to explore in the browser. Flask is imported only when one is served."""
 
 import importlib.util
 import warnings

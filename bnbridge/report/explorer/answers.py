@@ -17,8 +17,9 @@ from bnbridge.network.findings import beyond_data, resolve
 from bnbridge.network.histograms import histogram
 from bnbridge.reliability import FailureProbability, failure_probability, fragility
 from bnbridge.report.explorer.interaction import section_checks
-from bnbridge.report.explorer.snippets import SEED, command_line, python_lines
+from bnbridge.report.explorer.snippets import command_line, python_lines
 from bnbridge.report.explorer.subject import Subject
+from bnbridge.report.explorer.waiting import attentive_rng
 from bnbridge.report.layout import layers
 
 Given = tuple[str, ...]
@@ -92,7 +93,9 @@ class Answers:
     ) -> list[dict[str, Any]]:
         """The probability of `failure` at values of `over`, observed or set from outside."""
         case = self._without(given, over)
-        table = fragility(case, failure, {over: at}, intervene=intervene, cov=0.15, rng=SEED)
+        table = fragility(
+            case, failure, {over: at}, intervene=intervene, cov=0.15, rng=attentive_rng()
+        )
         table["basis"] = self.network.basis
         return [
             {
@@ -107,7 +110,7 @@ class Answers:
         """The study's actions under this evidence, with the recommendation."""
         if (decision := self.subject.decision) is None:
             raise InputError("There are no actions. Explore a study that has a [decision].")
-        answer = decision.compare(self.case(given), cov=0.1, rng=SEED).to_dict()
+        answer = decision.compare(self.case(given), cov=0.1, rng=attentive_rng()).to_dict()
         rows = [{"name": name, **row} for name, row in answer["actions"].items()]
         money = {"currency": decision.currency, "years": decision.years}
         return {**answer, **money, "actions": rows}
@@ -143,7 +146,7 @@ class Answers:
         return ConditionedNetwork(self.network, parse_evidence(given)) if given else self.network
 
     def _chance(self, given: Given, failure: str, refits: int) -> FailureProbability:
-        return failure_probability(self.case(given), failure, refits=refits, rng=SEED)
+        return failure_probability(self.case(given), failure, refits=refits, rng=attentive_rng())
 
     def _without(self, given: Sequence[str], name: str) -> Queries:
         require_known("node", [name], self.network.nodes)

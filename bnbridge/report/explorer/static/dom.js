@@ -22,6 +22,12 @@ export const fault = (text) => html("p", { class: "note error" }, text);
 export const quiet = (text) => html("p", { class: "quiet" }, text);
 export const option = (value, text) => html("option", { value }, text);
 
+export const table = (heads, rows) =>
+  html("table", {}, html("thead", {}, html("tr", {}, heads)), html("tbody", {}, ...rows));
+export const columnHead = (text) => html("th", { scope: "col" }, text);
+export const tableRow = (title, cells, kind = "") =>
+  html("tr", { class: kind }, html("th", { scope: "row" }, title), cells.map((cell) => html("td", {}, cell)));
+
 /** The server sends null for a number that is not finite. */
 export function number(value, digits = 4) {
   if (value === null) return "–";

@@ -1,7 +1,7 @@
 // The dialog in which one node is looked at closely, and given evidence.
 
 import { chart, histograms } from "./charts.js";
-import { $, axisLabel, fault, fullName, html, number, quiet, withUnit } from "./dom.js";
+import { $, axisLabel, columnHead, fault, fullName, number, quiet, table, tableRow, withUnit } from "./dom.js";
 
 const FORMS = {
   value: {
@@ -56,7 +56,8 @@ export function editorView(state, give) {
       dialog.close();
     } catch (error) {
       const refusal = fault(`${error.message} The evidence is unchanged.`);
-      $(dialog.open ? "#editor-notes" : "#evidence-notes").replaceChildren(refusal);
+      if (dialog.open) $("#editor-notes").replaceChildren(refusal);
+      else $("#evidence-notes").prepend(refusal); // beside the warnings on the evidence that stays
       keepInSight();
     }
   }
@@ -92,15 +93,9 @@ function closeUp(node, { summary, prior }) {
   const { element, x, y } = chart({ values: row.edges, label: axisLabel(node) }, null, 140);
   element.append(...histograms(row, x, y, summary.given.length));
   const columns = ["mean", "std", "5%", "50%", "95%"];
-  const line = (title, values) =>
-    html("tr", {}, html("th", {}, title), columns.map((key) => html("td", {}, number(values[key]))));
-  const table = html(
-    "table",
-    {},
-    html("thead", {}, html("tr", {}, ["", ...columns].map((key) => html("th", {}, key)))),
-    html("tbody", {}, line("now", row), summary.given.length && line("no evidence", before)),
-  );
+  const line = (title, values) => tableRow(title, columns.map((key) => number(values[key])));
+  const lines = [line("now", row), summary.given.length && line("no evidence", before)];
   const error = `The mean's sampling error is ${withUnit(number(row.error, 2), node)}.`;
   const remark = row.mean === null ? "It can be infinite, so it has no mean." : row.error ? error : "";
-  return [element, table, quiet(remark)];
+  return [element, table(["", ...columns].map(columnHead), lines), quiet(remark)];
 }

@@ -58,7 +58,7 @@ function showAnswers() {
   history.replaceState(null, "", `?${query}`);
   showSafety();
   showViews();
-  fillCode(async function* () {
+  fillCode(async function* (ask) {
     const { python, command } = await ask("code", { given: state.given, failure: state.failure });
     yield [python];
     $("#command").textContent = command;

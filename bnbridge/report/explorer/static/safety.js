@@ -1,7 +1,7 @@
 // The failure probability, and how it stands against the target.
 
 import { $, html, note, quiet } from "./dom.js";
-import { ask, panel } from "./server.js";
+import { panel } from "./server.js";
 
 const REFITS = 30;
 
@@ -69,7 +69,7 @@ export function safetyView(network, state) {
     const question = { given: state.given, failure: state.failure };
     const refits = refitted === JSON.stringify(question) ? { refits: REFITS } : {};
     const waiting = html("p", { class: "figures" }, html("b", {}, "Pf …"));
-    fill(async function* () {
+    fill(async function* (ask) {
       if (!question.failure) yield [quiet("Say what counts as failure, and press Enter.")];
       else yield parts(await ask("failure", { ...question, ...refits }), question);
     }, waiting, quiet(refits.refits ? "Fitting the network again and again." : "Computing. The page stays usable."));

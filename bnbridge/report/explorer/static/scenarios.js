@@ -1,8 +1,8 @@
 // Pinned evidence, side by side. A tab keeps the evidence only, and asks for the numbers anew.
 
-import { $, fault, fullName, html, number, quiet, svg } from "./dom.js";
+import { $, fault, fullName, html, number, quiet, svg, table, tableRow } from "./dom.js";
 import { cautions, indexText, intervalText, probabilityText } from "./safety.js";
-import { ask, panel, request } from "./server.js";
+import { panel, request } from "./server.js";
 
 export function scenariosView(network, state, recall) {
   const key = JSON.stringify([network.title, network.layers]);
@@ -54,9 +54,8 @@ export function scenariosView(network, state, recall) {
     );
   }
 
-  function table(columns, failure) {
-    const row = (title, cell, kind = "") =>
-      html("tr", { class: kind }, html("th", { scope: "row" }, title), columns.map((c) => html("td", {}, cell(c))));
+  function comparison(columns, failure) {
+    const row = (title, cell, kind) => tableRow(title, columns.map(cell), kind);
     const chance = (words) => (column) => (column.pf ? words(column.pf).replace("= ", "") : column.error ? "–" : "…");
     const doubts = ({ error, summary, pf }) => error ?? (pf ? cautions(pf) : summary.beyond_data).join(" ");
     const safety = [
@@ -68,29 +67,25 @@ export function scenariosView(network, state, recall) {
       const rows = columns.map((column) => column.summary?.nodes[k]);
       return row(fullName(node), (column) => (column.summary ? spread(column.summary.nodes[k], rows) : "–"));
     });
-    return html(
-      "table",
-      {},
-      html("thead", {}, html("tr", {}, html("td"), columns.map((column) => heading(column.pin)))),
-      html(
-        "tbody",
-        {},
+    return table(
+      [html("td"), ...columns.map((column) => heading(column.pin))],
+      [
         row("evidence", (column) => column.pin.given.join(", ") || "none"),
         failure && safety,
         columns.some(doubts) && row("cautions", doubts, "quiet"),
         nodes,
-      ),
+      ],
     );
   }
 
   function show() {
     const [{ failure }, columns] = [state, pins.map((pin) => ({ pin }))];
-    const drawn = () => [table(columns, failure), quiet("Means, with bars from 5 to 95 %.")];
-    const attempt = (column, route, question) =>
-      ask(route, { given: column.pin.given, ...question }).catch((error) => {
-        column.error = error.message;
-      });
-    fill(async function* () {
+    const drawn = () => [comparison(columns, failure), quiet("Means, with bars from 5 to 95 %.")];
+    fill(async function* (ask) {
+      const attempt = (column, route, question) =>
+        ask(route, { given: column.pin.given, ...question }).catch((error) => {
+          column.error = error.message;
+        });
       if (!columns.length) return yield [quiet("Pin the evidence to compare it with other cases.")];
       for (const column of columns) column.summary = await attempt(column, "summary");
       yield drawn();
