@@ -1,7 +1,9 @@
 """What the commands put on the terminal. Users' text stays text."""
 
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -15,11 +17,21 @@ def say(line: str, *, error: bool = False) -> None:
     print(_visible(line), file=sys.stderr if error else sys.stdout)
 
 
+def say_wrapped(sentence: str) -> None:
+    """Print a sentence: on a terminal broken between words, and otherwise on one line."""
+    if not sys.stdout.isatty():
+        say(sentence)
+        return
+    width = min(shutil.get_terminal_size().columns, 100)
+    wrapper = textwrap.TextWrapper(width, subsequent_indent="  ", break_on_hyphens=False)
+    print(wrapper.fill(_visible(sentence)))
+
+
 def say_table(table: "pd.DataFrame") -> None:
     """Print a table with aligned columns and five significant digits."""
     shown = table.rename(index=lambda name: _visible(str(name))).rename_axis(index=None)
-    for line in shown.to_string(float_format=lambda value: f"{value:.5g}").split("\n"):
-        say(line)
+    for line in shown.to_string(float_format=lambda value: f"{value:.5g}", na_rep="-").split("\n"):
+        say(line.rstrip())
 
 
 @contextmanager

@@ -41,7 +41,7 @@ def _actions(comparison: Comparison) -> Section:
     if verdicts := comparison.verdicts:
         shown["target"] = [_VERDICTS[each.meets] for each in verdicts.values()]
     for column in ("cost", "risk", "expected cost", "error"):
-        shown[column] = [float(f"{amount:.3g}") for amount in table[column]]
+        shown[column] = [float(f"{round(amount, 2):.3g}") for amount in table[column]]
     caption = (
         f"Present values{f' in {costs.currency}' if costs.currency else ''}, over {costs.years} "
         f"years at {costs.rate:.1%} a year, for the bridge at its present age. The risk is the "
@@ -66,6 +66,7 @@ def _inspection(value: InspectionValue, comparison: Comparison) -> Section:
     plot_inspection(value, ax=ax)
     policy = value.policy.set_index("action").replace([-math.inf, math.inf], math.nan)
     best = "cheapest action" + ("" if value.unreachable is None else " that reaches the target")
+    policy["chance"] = policy["chance"].map("{:.0%}".format)
     return Section(
         title,
         [

@@ -21,10 +21,15 @@ def example_path(name: str) -> Path:
     return _FOLDER / f"{name}.toml"
 
 
+def example_files(name: str) -> list[str]:
+    """The names of an example's study file and of any tables that it reads: ``NAME.*``."""
+    return sorted(path.name for path in _FOLDER.glob(f"{name}.*"))
+
+
 def copy_example(name: str, folder: PathLike = ".") -> Path:
-    """Copy an example into `folder`, with any tables that it reads: those named ``NAME.*``."""
+    """Copy an example into `folder`, with any tables that it reads."""
     study = example_path(name)
-    copies = {Path(folder, path.name): read_text(path) for path in _FOLDER.glob(f"{name}.*")}
+    copies = {Path(folder, file): read_text(_FOLDER / file) for file in example_files(name)}
     for path in copies:
         if path.exists():
             raise FileError(f"{path} exists already. Move it away, or choose another folder.")

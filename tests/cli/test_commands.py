@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import bnbridge as bb
 
@@ -72,6 +73,75 @@ def test_a_mistake_gets_one_line_and_writes_nothing(command, arguments, message)
     assert (status, out) == (2, "")
     assert message in line
     assert not list(Path().iterdir())
+
+
+@pytest.fixture
+def files(command):
+    """A study, its table and a network, in the current folder."""
+    assert "with own-responses.csv beside it" in command("new", "own-responses")[1]
+    margins = {"fc": stats.norm(25, 3), "W": stats.norm(600, 90), "n": stats.norm()}
+    labels = {"fc": "strength [MPa]", "W": "weight [kN]"}
+    bb.save(bb.Network.from_rank_correlations(margins, {}, {}).replace(labels=labels), "net.json")
+    return {path: path.read_bytes() for path in Path().iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run own-responses.csv", "is a table, and a study is wanted"),
+        ("run net.json", "Give it to `bnbridge query`"),
+        ("query pier-scour", "Give pier-scour-results, which `bnbridge run pier-scour` writes"),
+        ("check own-responses.csv", "`bnbridge fit` makes a network"),
+        ("export own-responses.toml net.bif", "is a study, and a network is wanted"),
+        ("fit own-responses.toml --inputs Sa --out n.json", "Give it to `bnbridge run`"),
+        ("fit own-responses.csv --inputs Sa --out own-responses.toml --force", "not a network"),
+        ("fit own-responses.csv --inputs Sa --out own-responses.csv --force", "not a network"),
+        ("query net.json --given W", "in quotes"),
+        ("query net.json --given W=600,fc=20", "its own --given"),
+        ("query net.json --given W=600m", "'W' is in kN, and m cannot"),
+        ("query net.json --given n=2kN", "has no unit"),
+        ("query net.json --given W=600k", "cannot be read"),
+        ("query net.json --refits 30", "Add --failure"),
+    ],
+)
+def test_a_mix_up_is_named_and_changes_no_file(command, files, line, message):
+    status, _, err = command(*line.split())
+    assert status == 2
+    assert message in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == files
+
+
+@pytest.mark.parametrize(
+    ("given", "taken"),
+    [
+        ("fc=250 kg/cm2", "fc=24.516625 MPa"),
+        ("fc=200+-10 kgf/cm^2", "fc=19.6133+-0.980665 MPa"),
+        ("W>60t", "W>588.399 kN"),
+        ("W=5e5..7E5 N", "W=500..700 kN"),
+        ("W=p5..0.7 MN", "W=p5..700 kN"),
+        ("W=6e2", "W=600 kN"),
+        ("W=p5..p95", "W=p5..p95"),
+        ("n<1", "n<1"),
+    ],
+)
+def test_evidence_may_have_a_unit_and_is_repeated_as_it_was_taken(command, files, given, taken):
+    out = command("query", "net.json", "--given", given)[1]
+    assert f"\nGiven {taken}.\n" in out
+    assert out == command("query", "net.json", "--given", taken.split()[0])[1]
+
+
+def test_a_query_can_add_the_error_of_the_fit(command):
+    x = np.random.default_rng(1).normal(size=(200, 2))
+    runs = pd.DataFrame({"W": x[:, 0], "P": x.sum(axis=1)})
+    bb.save(bb.fit(runs, inputs=["W"], dependence="gaussian"), "net.json")
+    out = command("query", "net.json", "--failure", "P > 3", "--refits", "10")[1]
+    assert str(bb.failure_probability(bb.load("net.json"), "P > 3", refits=10, rng=1)) in out
+    assert "not included" not in out
+
+
+def test_the_list_of_commands_is_not_cut_short(command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert "..." not in command("--help")[1].partition("Commands:")[2]
 
 
 def test_importing_loads_no_heavy_library():

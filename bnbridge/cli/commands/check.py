@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from bnbridge.cli.mistaken import expecting
 from bnbridge.cli.options import NetworkPath
 from bnbridge.cli.printing import progress, say, say_table
 from bnbridge.cli.table_options import with_table_options
@@ -13,17 +14,26 @@ from bnbridge.cli.table_options import with_table_options
 @with_table_options
 def check(
     network: NetworkPath,
-    table: Annotated[Path | None, Argument(help="Runs to judge it on; by default its own.")] = None,
+    table: Annotated[
+        Path | None, Argument(help="New runs; by default a quarter of its own, held out.")
+    ] = None,
     pairs: Annotated[bool, Option("--pairs", help="Also test the copula of each arc.")] = False,
     **reading: Any,
 ) -> None:
-    """Judge a network on runs that it has not seen, with a verdict for each node."""
+    """Judge a network on runs that it has not seen.
+
+    Each node gets a verdict. Its covers should be near 0.5, 0.9 and 0.99; CRPS is its mean error,
+    and skill the share of that error which knowing its parents removes.
+    """
     import bnbridge as bb
 
-    loaded = bb.load(network)
+    with expecting("network", network):
+        loaded = bb.load(network)
     with progress() as report:
         report("Checking the network", 0)
-        checked = bb.check(loaded, bb.read_table(table, **reading) if table else None)
+        with expecting("table", table or ""):
+            runs = bb.read_table(table, **reading) if table else None
+        checked = bb.check(loaded, runs)
         tables = [checked.matrices, *([checked.pairs] if pairs else [])]
     for each in (*tables, checked.nodes.drop(columns="reason")):
         if not each.empty:

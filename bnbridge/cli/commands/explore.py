@@ -13,7 +13,8 @@ def explore(
         str, Argument(help="A network file, a study's output folder, or a bundled example.")
     ],
     failure: Annotated[
-        str | None, Option(help='What counts as failure, as in "utilisation > 1".')
+        str | None,
+        Option(metavar="CONDITION", help='What counts as failure, as in "utilisation > 1".'),
     ] = None,
     target: Annotated[
         float | None, Option(help="The reliability index to meet, on the network's time basis.")
@@ -21,7 +22,10 @@ def explore(
     port: Annotated[int, Option(help="The port on this machine; 0 for any free one.")] = 8750,
     browser: Annotated[bool, Option(help="Whether to open the page in a browser.")] = True,
 ) -> None:
-    """Explore a network in the browser: give evidence, and watch the rest move."""
+    """Explore a network in the browser.
+
+    Give evidence, and watch the rest move. It needs Flask: pip install ".[explore]"
+    """
     from bnbridge.report import explorer
 
     explorer.explore(

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from bnbridge.cli.mistaken import expecting
 from bnbridge.cli.options import NetworkPath
 from bnbridge.cli.printing import say
 from bnbridge.errors import FileError
@@ -15,11 +16,12 @@ def export(
     out: Annotated[Path, Argument(help="A .bif file, or an .xdsl file for GeNIe.")],
     states: Annotated[int, Option(help="The number of states of each node.")] = 5,
 ) -> None:
-    """Write a discretised copy of a network, for GeNIe and other tools."""
+    """Write a discretised network, for GeNIe and other tools."""
     import bnbridge as bb
 
     if out.exists():
         raise FileError(f"{out} exists already. Choose another name.")
-    loaded = bb.load(network)
+    with expecting("network", network):
+        loaded = bb.load(network)
     bb.discretise(loaded, states=states).save(out)
     say(f"Wrote {out}.")

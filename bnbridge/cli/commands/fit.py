@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from bnbridge.cli.mistaken import expecting
 from bnbridge.cli.printing import progress, say
 from bnbridge.cli.table_options import split_names, with_table_options
 from bnbridge.errors import FileError
@@ -18,19 +19,22 @@ def fit(
     columns: Annotated[str | None, Option(help="The columns to use, if not all.")] = None,
     dependence: Annotated[str, Option(help="auto, gaussian, vine or trend.")] = "auto",
     margins: Annotated[str, Option(help="auto or empirical.")] = "auto",
-    force: Annotated[bool, Option("--force", help="Replace the file at --out.")] = False,
+    force: Annotated[bool, Option("--force", help="Replace the network at --out.")] = False,
     **reading: Any,
 ) -> None:
-    """Fit a network to a table of runs."""
+    """Fit a network to a table of runs.
+
+    As in: bnbridge fit runs.csv --inputs "W1,W2,scour" --out network.json
+    """
     import bnbridge as bb
     from bnbridge.io.names import find_name
 
-    if out.exists() and (not force or (table.exists() and out.samefile(table))):
-        raise FileError(f"{out} exists already. Choose another name, or add --force for a network.")
+    _require_free(out, force)
     with progress() as report:
         report("Reading the table", 0)
         wanted = list(dict.fromkeys(split_names(f"{inputs},{columns}"))) if columns else None
-        runs = bb.read_table(table, columns=wanted, **reading)
+        with expecting("table", table):
+            runs = bb.read_table(table, columns=wanted, **reading)
         causes = [find_name(name, runs.columns) for name in split_names(inputs)]
         report("Fitting the network", 0)
         network = bb.fit(runs, inputs=causes, dependence=dependence, margins=margins)
@@ -41,3 +45,19 @@ def fit(
         )
     say(f"{network!r}, fitted to {len(runs):,} runs and saved in {out}.")
     say("To learn how far it can be trusted, give it to `bnbridge check`.")
+
+
+def _require_free(out: Path, force: bool) -> None:
+    """Only a network is ever replaced, and only on request."""
+    import bnbridge as bb
+
+    if not out.exists():
+        return
+    try:
+        is_network = out.is_file() and bb.load(out) is not None
+    except FileError:
+        is_network = False
+    if not is_network:
+        raise FileError(f"{out} exists already, and is not a network. Choose another name.")
+    if not force:
+        raise FileError(f"{out} exists already. Choose another name, or add --force to replace it.")

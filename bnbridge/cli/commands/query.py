@@ -6,8 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
+from bnbridge.cli.mistaken import expecting
 from bnbridge.cli.options import NetworkPath
 from bnbridge.cli.printing import say, say_table
+from bnbridge.errors import InputError
 
 
 class Format(StrEnum):
@@ -20,24 +22,41 @@ def query(
     network: NetworkPath,
     given: Annotated[
         list[str] | None,
-        Option(help='Evidence: "WT=2000", "height>p95", "P=3000..4000", "scour=2.1+-0.2".'),
+        Option(
+            metavar="EVIDENCE",
+            help='In quotes: "WT=2000", "height>p95", "P=3000..4000", "scour=2.1+-0.2". It is in '
+            'the node\'s own unit unless one follows: "WT=200 t". Repeat it for more.',
+        ),
     ] = None,
     failure: Annotated[
-        str | None, Option(help='Also give the probability of this, as in "utilisation > 1".')
+        str | None,
+        Option(metavar="CONDITION", help='Also give the probability of this: "utilisation > 1".'),
     ] = None,
-    seed: Annotated[int, Option(min=0, help="The random seed of that probability.")] = 1,
+    refits: Annotated[
+        int, Option(help="Refit this many times, to add the fit's error to that probability.")
+    ] = 0,
+    seed: Annotated[
+        int, Option(min=0, metavar="N", help="The random seed of that probability.")
+    ] = 1,
     form: Annotated[Format, Option("--format", help="How to print the answer.")] = Format.table,
 ) -> None:
-    """Summarise every node of a network, given some evidence."""
+    """Summarise every node of a network, given some evidence.
+
+    As in: bnbridge query pier-scour-results --given "WT=2000" --given "height>p95"
+    """
     import bnbridge as bb
+    from bnbridge.cli.given import as_taken, read_given
     from bnbridge.io.csv_export import to_csv
     from bnbridge.io.json_export import plain_data
-    from bnbridge.network.evidence import describe, parse_evidence
+    from bnbridge.network.evidence import describe
 
-    loaded = bb.load(network)
-    case = loaded.condition(parse_evidence(given or []))
+    if refits and not failure:
+        raise InputError("--refits gives the error of a failure probability. Add --failure.")
+    with expecting("network", network):
+        loaded = bb.load(network)
+    case = loaded.condition(read_given(given or [], loaded.labels))
     summary = case.summary()
-    chance = bb.failure_probability(case, failure, rng=seed) if failure else None
+    chance = bb.failure_probability(case, failure, refits=refits, rng=seed) if failure else None
     if form is Format.json:
         answer = {
             "given": describe(case.evidence),
@@ -52,8 +71,13 @@ def query(
         print(to_csv(summary), end="")
     else:
         labels = ["" if label == name else label for name, label in loaded.labels.items()]
-        say_table(summary.assign(label=labels) if any(labels) else summary)
+        width = max(map(len, labels))
+        aligned = {"": [label.ljust(width) for label in labels]} if width else {}
+        say_table(summary.assign(**aligned))
+        if case.evidence:
+            say(f"Given {', '.join(as_taken(case.evidence, loaded.labels))}.")
         say(f"Method: {case.method}. The error is the sampling error of the mean.")
     if chance:
-        for line in (str(chance), *(note for note in chance.notes if note not in chance.cautions)):
+        warned = {*chance.cautions, *case.beyond_data}
+        for line in (str(chance), *(note for note in chance.notes if note not in warned)):
             say(line, error=form is Format.csv)

@@ -28,7 +28,10 @@ def rank(
     scheduler: Scheduler = None,
     **reading: Any,
 ) -> None:
-    """Rank bridges by risk, and choose the best actions within a budget.
+    """Rank bridges by risk, and choose actions within a budget.
+
+    The table's main columns are bridge, network (a network file, a study's output folder or a study
+    file), failure, failure cost, action, cost and changes. docs/decisions.md has them all.
 
     It ends with status 1 if some bridges could not be assessed; the rest are ranked all the same.
     """

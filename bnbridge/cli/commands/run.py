@@ -5,20 +5,25 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from bnbridge.cli.mistaken import expecting
 from bnbridge.cli.options import Scheduler, Workers
-from bnbridge.cli.printing import progress, say
+from bnbridge.cli.printing import progress, say, say_wrapped
 
 
 def run(
-    study: Annotated[str, Argument(help="A study file, or the name of a bundled example.")],
+    study: Annotated[str, Argument(help="A study file, or an example that `bnbridge new` lists.")],
     out: Annotated[
         Path | None, Option(help="The folder to write; by default STUDY-results.")
     ] = None,
-    runs: Annotated[int | None, Option(help="The number of simulated runs.")] = None,
-    seed: Annotated[int | None, Option(help="The random seed.")] = None,
+    runs: Annotated[int | None, Option(help="The number of runs, in place of the file's.")] = None,
+    seed: Annotated[int | None, Option(help="The random seed, in place of the file's.")] = None,
     settings: Annotated[
         list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="Change an entry, as in column.diameter=0.9."),
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Change an entry, as in column.diameter=0.9. Repeat it for more.",
+        ),
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -29,7 +34,9 @@ def run(
         bool, Option("--allow-command", help="Let the study start the solver that it names.")
     ] = False,
 ) -> None:
-    """Run a study, and write its runs, network, scenarios, results and report.
+    """Run a study, and write its network, results and report.
+
+    As in: bnbridge run pier-scour --set "column.diameter=900 mm"
 
     Runs are stored as they finish. If it is stopped, the same command goes on from there.
     """
@@ -43,7 +50,8 @@ def run(
     require_folder(folder)
     changes = dict(map(parse_setting, settings or []))
     changes |= {key: value for key, value in (("runs", runs), ("seed", seed)) if value is not None}
-    loaded = load_study(study, settings=changes)
+    with expecting("study", study):
+        loaded = load_study(study, settings=changes)
     store = store_path(loaded, folder)
     for other in [] if store.exists() else other_stores(store):
         say(f"The study has changed since {other} was stored; those runs are left.", error=True)
@@ -65,6 +73,6 @@ def run(
             say(f"Stopped. The same command goes on from the runs in {store}.", error=True)
         raise Exit(130) from None
     for line in (result.study.title, "", *result.summary, ""):
-        say(line)
+        say_wrapped(line)
     beside = [*written[:-1], *([store] if store.exists() else [])]
     say(f"Open {written[-1]}. Beside it: {', '.join(path.name for path in beside)}.")
