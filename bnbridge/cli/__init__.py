@@ -3,6 +3,7 @@
 Each command imports the library inside its function, so that ``--help`` is quick.
 """
 
+import atexit
 import gc
 import importlib
 import pkgutil
@@ -39,10 +40,16 @@ def _options(
     """Bayesian networks for bridge reliability. Start with: bnbridge run pier-scour"""
 
 
+def _spare_the_collector() -> None:
+    """It would sweep the libraries again and again as they load, and once more at the exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. A user's mistake is printed as one line, and the exit status is 2."""
-    if arguments is None:  # the process is ours
-        gc.set_threshold(20_000)  # or the libraries are swept over and over while they load
+    if arguments is None:
+        _spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # β on a console that lacks it

@@ -41,11 +41,11 @@ def to_linear_gaussian(network: Network) -> Any:
         matrix = pd.DataFrame(np.atleast_2d(np.cov(scores.T)), names, names)
     else:
         matrix = pd.DataFrame(core.correlation(names), names, names)
-    graph = dependencies(network.nodes)
-    model = LinearGaussianBayesianNetwork(list(graph.edges))
+    arcs = dependencies(network.nodes)
+    model = LinearGaussianBayesianNetwork([(tail, head) for head in arcs for tail in arcs[head]])
     model.add_nodes_from(names)
     for name in names:
-        parents = list(graph.pred[name])
+        parents = arcs[name]
         cross = floats(matrix.loc[parents, name])
         weights = np.linalg.pinv(floats(matrix.loc[parents, parents]), 1e-10) @ cross
         spread = np.sqrt(max(matrix.loc[name, name] - weights @ cross, 1e-12))
@@ -105,7 +105,7 @@ def discretise(
     if not 2 <= states <= 100:
         raise InputError(f"A node needs 2 to 100 states, not {states}.")
     require_known("node", edges or {}, network.nodes)
-    sample, graph = network.sample(size, rng=rng), dependencies(network.nodes)
+    sample, arcs = network.sample(size, rng=rng), dependencies(network.nodes)
     cuts = {name: _even_edges(floats(sample[name]), states) for name in sample}
     cuts |= {name: np.unique(floats(list(given))) for name, given in (edges or {}).items()}
     codes = {name: np.searchsorted(cuts[name], sample[name]) for name in sample}
@@ -113,7 +113,7 @@ def discretise(
     variables, model = _identifiers(sample.columns), DiscreteBayesianNetwork()
     model.add_nodes_from(variables.values())
     for name in sample:
-        parents = _affordable(name, list(graph.pred[name]), codes, counts)
+        parents = _affordable(name, arcs[name], codes, counts)
         table = _counted([name, *parents], codes, counts).reshape(counts[name], -1)
         table += 1e-3 * table.sum(axis=1, keepdims=True) / size  # for parents that never met
         model.add_edges_from((variables[parent], variables[name]) for parent in parents)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-import networkx as nx
 import numpy as np
 
 from bnbridge.arrays import Array, Columns, floats, sobol_normals, truncated_normal
 from bnbridge.network.empirical import normal_scores
+from bnbridge.network.graph import with_ancestors
 from bnbridge.network.links import Coupling, fold
 from bnbridge.network.nodes import ChildNode, Node, State
 from bnbridge.network.stepwise import stepwise
@@ -26,8 +26,7 @@ def couple(
     A coupling keeps its node's residual standard normal, so it changes nothing about that node
     given its parents alone. To that end it is scaled on trial residuals of the network so far.
     """
-    graph = nx.DiGraph((p, name) for name, node in nodes.items() for p in node.causes)
-    graph.add_nodes_from(nodes)
+    arcs = {name: node.causes for name, node in nodes.items()}
     children = {
         n: node for n, node in nodes.items() if isinstance(node, ChildNode) and n in columns
     }
@@ -35,16 +34,12 @@ def couple(
         return dict(nodes)
     state, rng = State.of(nodes, columns), np.random.default_rng(0)
     normals = sobol_normals(_TRIALS, len(children)).T
-    coupled, seen, trials, barred = (
-        dict(nodes),
-        dict[str, Array](),
-        dict[str, Array](),
-        set(forbidden),
-    )
+    coupled, barred = dict(nodes), set(forbidden)
+    seen, trials = dict[str, Array](), dict[str, Array]()
     for (name, node), normal in zip(children.items(), normals, strict=True):
         own, trial = _residuals(node, state, rng), normal
         if node.coupling:
-            causes = nx.ancestors(graph, name)
+            causes = with_ancestors(arcs, node.causes)
             allowed = {n: seen[n] for n in seen if n not in causes and (n, name) not in barred}
             coupling = _fit_coupling(own, allowed, trials)
             coupled[name] = replace(node, coupling=coupling)

@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-import networkx as nx
 import numpy as np
 
 from bnbridge.arrays import Array, floats, normal_cdf, normal_quantile
 from bnbridge.errors import BeyondDataWarning, BnbridgeWarning
 from bnbridge.network.choice import Runs
+from bnbridge.network.graph import descendants
 from bnbridge.network.margins import Margin
 from bnbridge.network.nodes import ChildNode, Derived, Node, Root, rank_from_pearson
 
@@ -51,11 +51,9 @@ def warn_of_intervention(
     nodes: Mapping[str, Node], ranges: Mapping[str, tuple[float, float]], root: Root
 ) -> None:
     """Warn if setting this node does nothing, or takes fitted nodes where no run has been."""
-    name, graph = (
-        root.name,
-        nx.DiGraph({each: node.causes for each, node in nodes.items()}).reverse(),
-    )
-    if isinstance(node := nodes[name], Derived) and not graph.succ[name]:
+    name = root.name
+    later = descendants({each: node.causes for each, node in nodes.items()}, name)
+    if isinstance(node := nodes[name], Derived) and not later:
         warnings.warn(
             f"Nothing depends on {name!r}, so setting it changes no other node. Set "
             f"{' or '.join(node.inputs)}, or use `condition`.",
@@ -63,8 +61,8 @@ def warn_of_intervention(
             stacklevel=3,
         )
     least, most = ranges.get(name, (-np.inf, np.inf))
-    unused = least == most and not graph.succ[name]  # the runs could not show what it does
-    if unused or any(_is_fitted(nodes[each]) for each in nx.descendants(graph, name)):
+    unused = least == most and not later  # the runs could not show what it does
+    if unused or any(_is_fitted(nodes[each]) for each in later):
         slack = 0.1 * (most - least) + 1e-9 * abs(most)
         low, high = root.margin.value(normal_quantile(floats([0.05, 0.95])))
         if low < least - slack or high > most + slack:

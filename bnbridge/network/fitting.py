@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -17,7 +16,7 @@ from bnbridge.network.doubts import follows, related_roots, warn_of_contradictio
 from bnbridge.network.empirical import empirical_margin
 from bnbridge.network.exact import exact_function, exact_sum
 from bnbridge.network.gaussian import GaussianCore
-from bnbridge.network.graph import parent_lists
+from bnbridge.network.graph import descendants, parent_lists
 from bnbridge.network.links import Coupling
 from bnbridge.network.margins import Margin, Tabulated, as_margin
 from bnbridge.network.network import Definition, Network, as_function
@@ -130,11 +129,9 @@ class _Fitting:
             functions |= self._sums(peers, [n for n in free if tier[n] <= level], knowledge)
         fixed = {name: function.inputs for name, function in functions.items()}
         arcs = learn_parents(self.runs.scores, knowledge, fixed)
-        graph = nx.DiGraph((tail, head) for head in arcs for tail in arcs[head])
-        graph.add_nodes_from(arcs)
         causes = {}
         for name in arcs:
-            later = nx.descendants(graph, name)
+            later = descendants(arcs, name)
             earlier = [n for n in tier if tier[n] < tier[name] and n not in {*functions, *later}]
             needed = [tail for tail, head in sorted(knowledge.required) if head == name]
             allowed = [n for n in earlier if knowledge.allows(n, name)]

@@ -1,11 +1,18 @@
-"""The arcs of a network, checked and put in order."""
+"""The arcs of a network, checked and put in order.
 
-from collections.abc import Iterable, Mapping, Sequence
+These are plain dicts, since networkx takes longer to load than a query takes to answer.
+"""
 
-import networkx as nx
+import heapq
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from bnbridge.errors import NetworkError, require_known
 from bnbridge.network.nodes import Node
+
+Arcs = Mapping[str, Collection[str]]
+"""For each node, those with an arc to it."""
 
 
 def parent_lists(
@@ -18,27 +25,56 @@ def parent_lists(
         child: (given,) if isinstance(given, str) else tuple(given)
         for child, given in parents.items()
     }
-    graph = nx.DiGraph()
-    graph.add_nodes_from(position)
     for child, given in lists.items():
         require_known(what, given, position)
         if len(set(given)) < len(given):
             raise NetworkError(f"A parent of {child!r} is listed twice. List each one once.")
-        graph.add_edges_from((parent, child) for parent in given)
-    if not nx.is_directed_acyclic_graph(graph):
-        loop = [tail for tail, _ in nx.find_cycle(graph)]
+    return {name: lists[name] for name in in_order(lists, position.get)}
+
+
+def in_order(arcs: Arcs, priority: Callable[[str], Any]) -> list[str]:
+    """Parents before children; of the nodes that could come next, that of the least `priority`."""
+    sorter, order = TopologicalSorter(arcs), []
+    try:
+        sorter.prepare()
+    except CycleError as error:
         raise NetworkError(
-            f"The arcs form a cycle: {' -> '.join([*loop, loop[0]])}. Remove one of these arcs."
-        )
-    return {name: lists[name] for name in nx.lexicographical_topological_sort(graph, position.get)}
+            f"The arcs form a cycle: {' -> '.join(error.args[1])}. Remove one of these arcs."
+        ) from None
+    ready: list[tuple[Any, str]] = []
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heapq.heappush(ready, (priority(name), name))
+        order.append(name := heapq.heappop(ready)[1])
+        sorter.done(name)
+    return order
 
 
-def dependencies(nodes: Mapping[str, Node]) -> nx.DiGraph:
+def with_ancestors(arcs: Arcs, names: Iterable[str]) -> set[str]:
+    """These nodes, and all from which arcs lead to them."""
+    found = set(names)
+    pending = list(found)
+    while pending:
+        parents = set(arcs[pending.pop()]) - found
+        found |= parents
+        pending += parents
+    return found
+
+
+def descendants(arcs: Arcs, name: str) -> set[str]:
+    """The nodes to which arcs lead from `name`."""
+    children: dict[str, list[str]] = {each: [] for each in arcs}
+    for child, parents in arcs.items():
+        for parent in parents:
+            children[parent].append(child)
+    return with_ancestors(children, children[name])
+
+
+def dependencies(nodes: Mapping[str, Node]) -> dict[str, list[str]]:
     """An arc to each node from all that it reads: a companion's residual takes its parents too."""
-    graph = nx.DiGraph()
-    graph.add_nodes_from(nodes)
+    arcs = {}
     for name, node in nodes.items():
         companions = [each for each in node.inputs if each not in node.causes]
         read = [*node.inputs, *(parent for each in companions for parent in nodes[each].causes)]
-        graph.add_edges_from((tail, name) for tail in read)
-    return graph
+        arcs[name] = list(dict.fromkeys(read))
+    return arcs

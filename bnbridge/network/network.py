@@ -4,9 +4,8 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -30,6 +29,9 @@ from bnbridge.network.prediction import predict
 from bnbridge.network.queries import Queries
 from bnbridge.network.refitting import refit_nodes
 from bnbridge.network.table import numeric_columns, require_enough
+
+if TYPE_CHECKING:
+    import networkx
 
 Definition = str | Function | Callable[[pd.DataFrame], Any]
 
@@ -149,11 +151,13 @@ class Network(Queries):
         return MappingProxyType(self._extremes)
 
     @property
-    def graph(self) -> nx.DiGraph:
+    def graph(self) -> "networkx.DiGraph":
         """The arcs. Each node has the attributes ``kind`` and ``label``.
 
         An arc is ``residual`` if it only joins the residuals of two responses.
         """
+        import networkx as nx  # slow to load
+
         graph = nx.DiGraph()
         for name, node in self._nodes.items():
             graph.add_node(name, kind=node.kind, label=self._labels[name])
@@ -267,7 +271,11 @@ class Network(Queries):
         one, other = one - known, other - known
         if not one or not other or one & other:
             return not one & other
-        return bool(nx.is_d_separator(dependencies(self._nodes), one, other, known))
+
+        import networkx as nx  # slow to load
+
+        graph = nx.DiGraph(dependencies(self._nodes)).reverse()
+        return bool(nx.is_d_separator(graph, one, other, known))
 
     def replace(
         self,

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 
 from bnbridge.arrays import LARGEST_SCORE, Array, Columns, floats, normal_log_pdf
@@ -19,7 +18,7 @@ from bnbridge.network.draws import Draw, OnDemand, Walk
 from bnbridge.network.evidence import Finding
 from bnbridge.network.formula import Formula
 from bnbridge.network.gaussian import GaussianCore
-from bnbridge.network.graph import dependencies
+from bnbridge.network.graph import dependencies, in_order, with_ancestors
 from bnbridge.network.links import NormalLink
 from bnbridge.network.margins import Parametric
 from bnbridge.network.nodes import Derived, Law, Node, RandomNode, State
@@ -39,8 +38,8 @@ class Space:
         findings: Mapping[str, Finding],
         keep: Iterable[str] | None = None,
     ) -> None:
-        graph = dependencies(nodes)
-        needed = _with_ancestors(graph, [*(nodes if keep is None else keep), *findings])
+        arcs = dependencies(nodes)
+        needed = with_ancestors(arcs, [*(nodes if keep is None else keep), *findings])
         self.nodes = {name: node for name, node in nodes.items() if name in needed}
         self.findings = dict(findings)
         self._core = GaussianCore(self.nodes.values())
@@ -50,8 +49,7 @@ class Space:
         self._pivots: dict[str, str] = {}
 
         # The core's nodes may be drawn in any order, so it has no arcs here.
-        self._graph = graph.subgraph(needed).copy()
-        self._graph.remove_edges_from([arc for arc in graph.edges if arc[1] in self._core])
+        self._arcs = {name: [] if name in self._core else arcs[name] for name in self.nodes}
         self._plan_derived_evidence()
         self._order, self._informed_steps = self._ordered()
         self.names = tuple(filter(self._is_coordinate, self._order))
@@ -75,7 +73,7 @@ class Space:
                 row = self._core_rows[name]
                 if np.any(np.abs(self._update.factor[row, :row]) > 1e-12):
                     return True
-            elif not self._fixed.issuperset(self._graph.pred[name]):
+            elif not self._fixed.issuperset(self._arcs[name]):
                 return True
         return False
 
@@ -94,7 +92,7 @@ class Space:
         """The same values, each drawn only when it is first asked for."""
         walk = self._start(points)
         self._run(walk, self._order[: self._informed_steps])
-        needs = {name: [*self._graph.pred[name]] for name in self._order}
+        needs = {name: [*self._arcs[name]] for name in self._order}
         for earlier, name in pairwise(self._core_rows):
             needs[name].append(earlier)
         return OnDemand(walk.state, needs, partial(self._take, walk=walk))
@@ -242,10 +240,9 @@ class Space:
             candidates = trial.pivots(free, finding.low, self.findings)
             others = {each: set(trial.sources) - {each} for each in candidates}
             for pivot in candidates:  # it must be drawn after the target's other sources
-                if pivot not in self._pivots and not others[pivot] & nx.descendants(
-                    self._graph, pivot
-                ):
-                    self._graph.add_edges_from((each, pivot) for each in sorted(others[pivot]))
+                earlier = with_ancestors(self._arcs, others[pivot])
+                if pivot not in self._pivots and pivot not in earlier:
+                    self._arcs[pivot] += sorted(others[pivot])
                     self._pivots[pivot] = name
                     break
             else:
@@ -255,13 +252,13 @@ class Space:
     def _ordered(self) -> tuple[list[str], int]:
         """The nodes in drawing order, and how many at its start bear on the weight."""
         weighing = [name for name in self.findings if name not in self._seen]
-        informed = _with_ancestors(self._graph, weighing)
+        informed = with_ancestors(self._arcs, weighing)
         position = {name: index for index, name in enumerate(self.nodes)}
 
         def priority(name: str) -> tuple[bool, bool, int]:
             return name not in informed, name not in weighing, position[name]
 
-        return list(nx.lexicographical_topological_sort(self._graph, priority)), len(informed)
+        return in_order(self._arcs, priority), len(informed)
 
     def _condition_core(self) -> None:
         free = [name for name in self.names if name in self._core]
@@ -278,13 +275,3 @@ class Space:
         self._means = self._update.gain @ surprise
         spreads = np.diag(self._update.seen)
         self._log_constant = float(np.sum(normal_log_pdf(surprise) - np.log(spreads)))
-
-
-def _with_ancestors(graph: nx.DiGraph, names: Iterable[str]) -> set[str]:
-    found = set(names)
-    pending = list(found)
-    while pending:
-        parents = set(graph.predecessors(pending.pop())) - found
-        found |= parents
-        pending += parents
-    return found

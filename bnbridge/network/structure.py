@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import permutations
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -110,7 +109,7 @@ def learn_parents(
         return_type="dag",
         show_progress=False,
     )
-    graph: nx.DiGraph = search.fit(table).causal_graph_
+    graph = search.fit(table).causal_graph_
     return {name: [names[k] for k in sorted(graph.pred[at])] for at, name in enumerate(names)}
 
 

@@ -9,7 +9,6 @@ import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
-import networkx as nx
 import numpy as np
 from scipy import linalg, special
 
@@ -17,6 +16,7 @@ from bnbridge.arrays import Array, Columns, Indices, Mask, floats
 from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network import Network, Queries
 from bnbridge.network.evidence import Finding
+from bnbridge.network.graph import dependencies, with_ancestors
 from bnbridge.network.nodes import Derived
 from bnbridge.network.particles import GROUPS, Particles, draw_particles
 from bnbridge.network.space import Space
@@ -233,10 +233,10 @@ def _tolerant_space(
     network: Network, findings: Mapping[str, Finding], keep: Sequence[str]
 ) -> Space:
     """The network's map, tolerant in the derived nodes that only the limit state rests on."""
-    nodes, graph = dict(network.nodes), network.graph
+    nodes = dict(network.nodes)
     strict = {name for name, node in nodes.items() if not isinstance(node, Derived)}
-    strict |= set(findings)
+    strict = with_ancestors(dependencies(nodes), [*strict, *findings])
     for name, node in nodes.items():
-        if isinstance(node, Derived) and not strict & {name, *nx.descendants(graph, name)}:
+        if isinstance(node, Derived) and name not in strict:
             nodes[name] = _Tolerant(name, node.function, node.reference)
     return Space(nodes, findings, keep)

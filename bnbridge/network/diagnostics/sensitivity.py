@@ -1,11 +1,11 @@
 """Which inputs drive a response."""
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from bnbridge.arrays import Array, sobol_normals
 from bnbridge.errors import InputError
+from bnbridge.network.graph import with_ancestors
 from bnbridge.network.queries import Queries
 
 OWN_SCATTER = "(own scatter)"
@@ -26,8 +26,8 @@ def sensitivity(network: Queries, node: str) -> pd.DataFrame:
             "Sobol indices need independent inputs, and this evidence ties them together. Use "
             "`intervene`, or evidence on the inputs alone."
         )
-    graph = nx.DiGraph((parent, name) for name in parents for parent in parents[name])
-    causes = [name for name in parents if node in graph and name in nx.ancestors(graph, node)]
+    earlier = with_ancestors(parents, parents[node])
+    causes = [name for name in parents if name in earlier]
     groups = {name: [k] for k, name in enumerate(space.names) if name in causes}
     if own := [k for k, name in enumerate(space.names) if name not in causes]:
         groups[OWN_SCATTER] = own
