@@ -9,7 +9,7 @@ from scipy import stats
 
 import bnbridge as bb
 from bnbridge.hazards.debris import DebrisRaft
-from bnbridge.hazards.scour import FIELD_ERRORS, PierScour
+from bnbridge.hazards.scour import FIELD_ERRORS, RANGES, PierScour
 from bnbridge.hazards.scour_equations import froehlich, hec18, skew_factor
 
 FOOT = 0.3048
@@ -47,6 +47,20 @@ def test_the_model_error_is_the_fields_and_covers_piers_that_it_has_not_seen(fie
     scores = [(logs[fold == k] - logs[fold != k].mean()) / logs[fold != k].std() for k in range(10)]
     covered = np.mean(np.abs(np.concatenate(scores)) < stats.norm.ppf(0.95))
     assert 0.86 <= covered <= 0.94
+
+
+def test_the_range_is_that_of_the_field_measurements(field):
+    width, velocity, depth, grain, _ = field
+    seen = {
+        "the width [m]": width,
+        "the flow depth [m]": depth,
+        "the velocity [m/s]": velocity,
+        "the Froude number": velocity / np.sqrt(9.80665 * depth),
+        "the grain size [mm]": 1000 * grain,
+    }
+    for name, (low, high) in RANGES["froehlich"].items():
+        assert low <= seen[name].min() * (1 + 1e-9), name
+        assert (low, high) == pytest.approx((low and seen[name].min(), seen[name].max()), rel=0.05)
 
 
 def test_the_skew_factor_is_that_of_hec18s_table():

@@ -17,6 +17,7 @@ from bnbridge.hazards.influence import InfluenceLine
 from bnbridge.hazards.streams import Traffic
 from bnbridge.hazards.vehicles import TONNE, impact_factor, standard_vehicle
 from bnbridge.reliability import Moments, runs_needed, safety_factors, second_moment_index
+from bnbridge.reliability.precision import imprecision
 from bnbridge.structures import ccdsp
 from bnbridge.structures.deck import DeckStrip
 from bnbridge.structures.girders import TGirder
@@ -188,6 +189,25 @@ def test_the_resistances(girder, printed_means, computed_sds, computed_steel):
 
 
 @pytest.mark.parametrize(
+    ("girder", "computed", "printed"),
+    [
+        *zip(
+            GIRDERS,
+            [(18.0, 11.7), (18.5, 10.3), (146.3, 14.6), (149.1, 13.9)],
+            [(18.07, 10.76), (18.53, 9.57), (147.40, 15.08), (149.48, 14.42)],
+            strict=True,
+        )
+    ],
+)
+def test_the_sds_of_resistance_with_the_fitted_sd_of_fy(girder, computed, printed):
+    """40.5 MPa is fitted to the printed sds, and is not the thesis's own."""
+    moment, shear = (each.std() for each in resistance(*girder, fy_sd=405)[2:])
+    assert (moment, shear) == approx(computed, rel=0.03)
+    assert moment == approx(printed[0], rel=0.01)
+    assert shear == approx(printed[1], rel=0.09)
+
+
+@pytest.mark.parametrize(
     "row",
     list(pd.read_csv(DATA / "computed_results.csv").itertuples()),
     ids=lambda row: f"{row.station}-{row.speed_kmh}-{row.span_m}-{row.girder}-{row.effect}",
@@ -229,4 +249,9 @@ def test_the_computed_form_and_sorm():
     form, sorm = (bb.failure_probability(network, margin, method=m) for m in ("form", "sorm"))
     assert form.beta == approx(3.0548, abs=0.001)
     assert (form.probability, sorm.probability) == approx((1.126e-3, 1.164e-3), rel=0.005)
+
+
+def test_the_computed_precision():
     assert runs_needed(0.001, cov=0.1) == 99_900
+    two_sds = stats.norm.cdf(2) - stats.norm.cdf(-2)
+    assert imprecision(0.001, 99_900, confidence=two_sds) / 0.001 == approx(0.2)
