@@ -1,5 +1,6 @@
 """How answers show in a notebook: paragraphs and tables, in which every text stays text."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from numbers import Real
@@ -56,14 +57,22 @@ def _cell(value: object) -> Markup:
     if isinstance(value, tuple):
         return Markup(" to " if _is_cell(value) else ", ").join(map(_cell, value))
     if isinstance(value, float):
+        if math.isnan(value):
+            return Markup("–")
         return escape(f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}")
     return escape(value)
+
+
+def _datum(value: object) -> str:
+    """A narrow page would break a number at its exponent."""
+    style = ' style="white-space: nowrap"' if isinstance(value, float) else ""
+    return f"<td{style}>{_cell(value)}</td>"
 
 
 def _table(table: pd.DataFrame) -> str:
     head = "".join(f"<th>{_cell(name)}</th>" for name in (table.index.name or "", *table.columns))
     rows = [
-        f"<tr><th>{_cell(name)}</th>{''.join(f'<td>{_cell(cell)}</td>' for cell in cells)}</tr>"
+        f"<tr><th>{_cell(name)}</th>{''.join(map(_datum, cells))}</tr>"
         for name, *cells in table.head(_MOST_ROWS).itertuples()
     ]
     more = f"<p>{len(table) - len(rows):,} more rows.</p>" if len(table) > len(rows) else ""

@@ -13,6 +13,7 @@ from bnbridge.decisions.readings import Readings, Stakes
 from bnbridge.errors import InputError
 from bnbridge.network import Network
 from bnbridge.network.formula import Formula, quote
+from bnbridge.notebook import html
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,14 @@ class InspectionValue:
                 "and the cheapest is counted."
             )
         return " ".join(lines)
+
+    def _repr_html_(self) -> str:
+        savings = pd.DataFrame(
+            {"value": [self.value, self.perfect], "error": [self.error, self.perfect_error]},
+            ["as it reads", "without error"],
+        )
+        title = f"The inspection {self.inspection.name!r}, of {self.inspection.reads}"
+        return html(title, savings, self.policy.set_index("action"))
 
     def to_dict(self) -> dict[str, Any]:
         """Its part of a results file."""

@@ -10,12 +10,12 @@ from bnbridge.decisions.actions import NOTHING
 from bnbridge.decisions.costs import Costs, figure
 from bnbridge.decisions.inspection import InspectionValue
 from bnbridge.decisions.targets import Optimum, Verdict, judge, target_beta
-from bnbridge.notebook import Shown
+from bnbridge.notebook import html
 from bnbridge.reliability import FailureProbability
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison(Shown):
+class Comparison:
     """What each action gives and costs, with doing nothing first."""
 
     table: pd.DataFrame
@@ -126,6 +126,9 @@ class Comparison(Shown):
 
     def __str__(self) -> str:
         return "\n".join([*self.sentences(), self._printed().to_string(), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return html(*self.sentences(), self._printed(), *self.notes)
 
     def _printed(self) -> pd.DataFrame:
         """`table` as text, with only the columns that tell the actions apart."""

@@ -20,6 +20,7 @@ from bnbridge.io.network_file import load
 from bnbridge.io.output_folder import network_path
 from bnbridge.io.reading import Reading
 from bnbridge.network import Network
+from bnbridge.notebook import html
 from bnbridge.simulation.pool import open_pool
 from bnbridge.studies.bundled import examples
 from bnbridge.studies.decision import DecisionPart, read_decision
@@ -82,6 +83,10 @@ class Portfolio:
         if len(self.failed):
             lines.append(f"Not assessed, and so in no total: {len(self.failed):,}.")
         return lines
+
+    def _repr_html_(self) -> str:
+        faults = (f"{name}: {why}" for name, why in self.failed.items())
+        return html(*self.sentences(), self.ranking, *faults)
 
 
 def rank_bridges(

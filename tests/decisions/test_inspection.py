@@ -108,3 +108,12 @@ def test_readings_at_which_no_action_is_enough_are_told(beam):
     core = found.inspections["core"]
     assert core.unreachable == pytest.approx(stats.norm.cdf(85, 100, 10), abs=0.02)
     assert "no action reaches the target" in core.sentence(COSTS)
+
+
+def test_a_notebook_shows_the_actions_and_the_policy(beam):
+    found = inspected(beam, 2e5, [Inspection("<core>", "R", sd=3)], seed=1)
+    core = found.inspections["<core>"]
+    assert "Recommended: repair" in found._repr_html_()
+    assert f"<td>{found.table['beta'].iloc[0]:.2f}</td>" in found._repr_html_()
+    for text in ("&lt;core&gt;", f">{core.value:,.0f}<", f">{core.thresholds[0]:.4g}<"):
+        assert text in core._repr_html_()

@@ -181,7 +181,9 @@ def test_the_example_from_its_file_to_a_portfolio(command, tmp_path):
     assert results["summary"][0] == decision["sentences"][0]
     assert read_decision("out").costs.total == pytest.approx(18_237_632_016.66, abs=1)
     rows = {"network": ["out", "wind-cost"], "action": "a", "cost": 1e8, "changes": "Mr = 9 * Mr"}
-    ranking = rank_bridges(pd.DataFrame({"bridge": ["folder", "study"], **rows})).ranking
+    portfolio = rank_bridges(pd.DataFrame({"bridge": ["folder", "study"], **rows}))
+    ranking = portfolio.ranking
+    assert all(text in portfolio._repr_html_() for text in ("Act on 2 of 2", "<th>folder</th>"))
     assert list(ranking["Pf"]) == pytest.approx([0.1496] * 2, rel=0.2)
     assert list(ranking["action"]) == ["a", "a"]
 
