@@ -101,10 +101,13 @@ class Verdict:
     beta: float
     target: float
     meets: bool | None
+    is_upper_bound: bool = False
+    """Whether only a bound on Pf is known, so that β is at least this."""
 
     def __str__(self) -> str:
         words = {True: "meets", False: "misses", None: "cannot be told from"}[self.meets]
-        return f"β = {self.beta:.2f} {words} the target of {self.target:.2f}"
+        sign = ">" if self.is_upper_bound else "="
+        return f"β {sign} {self.beta:.2f} {words} the target of {self.target:.2f}"
 
 
 def judge(
@@ -127,8 +130,9 @@ def judge(
     low = high = chance
     if isinstance(annual, FailureProbability):
         low, high = annual.full_interval or annual.interval
+    bound = isinstance(annual, FailureProbability) and annual.is_upper_bound
     meets = True if high <= limit else False if low > limit else None
-    return Verdict(-float(normal_quantile(chance)), wanted, meets)
+    return Verdict(-float(normal_quantile(chance)), wanted, meets, bound)
 
 
 def target_beta(target: Optimum | float) -> float:

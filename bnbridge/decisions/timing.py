@@ -66,7 +66,7 @@ class Timeline(Shown):
         """The answer, for a summary."""
         first, last = self.by_year.iloc[0], self.by_year.iloc[-1]
         line = (
-            f"If nothing is done, β goes from {first['beta']:.2f} to {last['beta']:.2f} in "
+            f"If nothing is done, β goes from about {first['beta']:.2f} to {last['beta']:.2f} in "
             f"{self.costs.years} years, and the chance of a failure in them is "
             f"{last['Pf so far']:.1e}."
         )

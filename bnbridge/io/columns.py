@@ -5,9 +5,23 @@ import re
 import pandas as pd
 
 from bnbridge.errors import FileError, InputError
-from bnbridge.io.names import unit_of
+from bnbridge.io.names import folded, unit_of
+from bnbridge.io.numbers import is_number
 from bnbridge.io.reading import Source
 from bnbridge.io.units import conversion, differ, is_unit
+
+_IDENTIFIERS = ("id", "run", "case", "caso", "corrida", "outputcase", "no", "no.", "#")
+
+
+def is_variable(column: pd.Series) -> bool:
+    """Whether it could be a node: names, dates, empty columns and the runs' numbers cannot."""
+    if folded(column.name) in _IDENTIFIERS:
+        return False
+    if column.dtype.kind not in "fiub":
+        sample = column.dropna().tolist()[:200]
+        return 2 * sum(map(is_number, sample)) > len(sample)
+    counts = column.dtype.kind != "b" and bool((column.diff()[1:] == 1).all())
+    return bool(column.notna().any()) and not counts
 
 
 def numbers(table: pd.DataFrame, column: str, source: Source) -> pd.Series:

@@ -99,6 +99,11 @@ def read_portfolio(
     """The bridges of a table. A row without a name belongs to the bridge above it."""
     given = isinstance(source, pd.DataFrame)
     table = source if isinstance(source, pd.DataFrame) else read_table(source, **reading)
+    if "bridge" not in map(_column, table):
+        raise InputError(
+            "The table has no column `bridge`, so it is no portfolio. Give a row for each action, "
+            "with the `bridge` and its `network`."
+        )
     table = table[[column for column in table if _is_used(column)]]
     names = [_column(column) for column in table]
     if twice := [name for name in names if names.count(name) > 1]:

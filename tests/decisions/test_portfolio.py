@@ -109,3 +109,10 @@ def test_a_table_with_decimal_commas_and_a_column_of_its_own(table):
         part = read_portfolio(table, {"years": 50})[0].decision(None)
     assert (part.costs.breakdown().loc["lives", "cost"], part.rate) == (5.5, 0.04)
     assert (part.options[0].cost, part.options[0].changes) == (7.5, {"S": "min(S, 65)", "R": 90})
+
+
+def test_another_kind_of_table_gets_one_error(command, tmp_path):
+    (tmp_path / "runs.csv").write_text("rates,costs\n1,2\n3,4\n")
+    status, _, error = command("rank", "runs.csv")
+    assert (status, len(error.splitlines())) == (2, 1)
+    assert "no column `bridge`" in error

@@ -166,6 +166,19 @@ def test_what_makes_no_sense_is_refused():
             call()
 
 
+def test_a_verdict_keeps_a_bound():
+    bound = bb.FailureProbability(
+        probability=1e-12,
+        interval=(0, 1e-12),
+        method="",
+        evaluations=1,
+        basis="year",
+        is_upper_bound=True,
+    )
+    assert str(judge(bound, 3.5)) == "β > 7.03 meets the target of 3.50"
+    assert str(judge(1e-3, 3.5)) == "β = 3.09 misses the target of 3.50"
+
+
 def test_the_example_from_its_file_to_a_portfolio(command, tmp_path):
     status, printed, said = command("run", "wind-cost", "--out", "out")
     assert status == 0

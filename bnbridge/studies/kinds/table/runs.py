@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bnbridge.errors import BnbridgeWarning, InputError
+from bnbridge.io.columns import is_variable
 from bnbridge.io.csi import join_inputs, read_results
-from bnbridge.io.names import find_name, folded, select, unit_of
-from bnbridge.io.numbers import is_number
+from bnbridge.io.names import find_name, select, unit_of
 from bnbridge.io.tables import read_table
 from bnbridge.io.units import differ, join_label
 from bnbridge.network.formula import Formula
@@ -18,7 +18,6 @@ from bnbridge.network.table import numeric_columns
 from bnbridge.studies.kinds.table.inputs import TableInputs
 
 UTILISATION = "utilisation"
-_IDENTIFIERS = ("id", "run", "case", "caso", "corrida", "outputcase", "no", "no.", "#")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,7 @@ def read_runs(study: TableInputs) -> Runs:
     named = _named(study, whole.columns)
     others = [] if options.responses is not None else whole.columns.difference(named, sort=False)
     replaced = UTILISATION if study.check else None
-    kept = {*named, *(name for name in others if name != replaced and _is_variable(whole[name]))}
+    kept = {*named, *(name for name in others if name != replaced and is_variable(whole[name]))}
     table = select(whole, [named.get(name, name) for name in whole if name in kept])
     labels = table.attrs["labels"] | _stated_units(table, options.units, study.derived)
     table = table.set_axis(table.index if study.export else pd.RangeIndex(1, len(table) + 1))
@@ -86,17 +85,6 @@ def _named(study: TableInputs, columns: Iterable[str]) -> dict[str, str]:
         if (first := spelling.setdefault(find_name(name, columns), name)) != name:
             raise InputError(f"The study writes both {first!r} and {name!r}. Keep to one.")
     return spelling
-
-
-def _is_variable(column: pd.Series) -> bool:
-    """Names, dates, empty columns and the runs' numbers are not."""
-    if folded(column.name) in _IDENTIFIERS:
-        return False
-    if column.dtype.kind not in "fiub":
-        sample = column.dropna().tolist()[:200]
-        return 2 * sum(map(is_number, sample)) > len(sample)
-    counts = column.dtype.kind != "b" and bool((column.diff()[1:] == 1).all())
-    return bool(column.notna().any()) and not counts
 
 
 def _stated_units(

@@ -168,7 +168,10 @@ class WindStudy(Study):
             if below < 0.05 and above < 0.9:
                 return
             share, side = (below, "below") if below >= 0.05 else (above, "above")
-            where = f"{share:.0%} of Pf comes from winds {side} that, where the curves extrapolate"
+            where = (
+                f"{100 * share:.0f} % of Pf comes from winds {side} that, where the curves "
+                "extrapolate"
+            )
         warnings.warn(
             f"The analyses go from {low:g} to {high:g} {unit}. {where}. Analyse the speeds at "
             "which failure begins.",
@@ -198,14 +201,14 @@ def _sentences(
 ) -> list[str]:
     less, more = ("<", ">") if probability <= FLOOR else ("=", "=")
     lines = [
-        f"Under the stated wind, total probability gives Pf {less} {probability:.3g} per year, "
+        f"Under the stated wind, total probability gives Pf {less} {probability:.2e} per year, "
         f"β {more} {_beta(probability):.2f}."
     ]
     if betas:
         lines.append(
-            f"With the wind's scale uncertain, the mean Pf is {betas.probabilities.mean():.3g}, "
+            f"With the wind's scale uncertain, the mean Pf is {betas.probabilities.mean():.2e}, "
             f"and β lies from {betas.percentile(10):.2f} to {betas.percentile(90):.2f} "
             "(10 to 90 %)."
         )
     low, high = sampled.interval
-    return [*lines, f"Sampling the network checks it: Pf from {low:.3g} to {high:.3g} per year."]
+    return [*lines, f"Sampling the network checks it: Pf from {low:.2e} to {high:.2e} per year."]
