@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Self, cast
 
@@ -146,6 +147,12 @@ def _known_unit(unit: str) -> str:
     return unit
 
 
+def _basis(text: str) -> str:
+    """Decisions and targets know a year by that word, however the user wrote it."""
+    words = re.sub(r"^per ", "", " ".join(text.split()), flags=re.IGNORECASE)
+    return "year" if words.lower() in ("year", "1 year", "one year", "annual", "yearly") else words
+
+
 def _enough_refits(refits: int) -> int:
     if 0 < refits < FEWEST_REFITS:
         raise InputError(f"Give 0, or {FEWEST_REFITS} or more.")
@@ -161,6 +168,7 @@ Stress = Annotated[float, in_unit("MPa"), Field(gt=0)]
 RandomNumber = Annotated[Margin, random_in_unit("")]
 RandomLength = Annotated[Margin, random_in_unit("m")]
 RandomStress = Annotated[Margin, random_in_unit("MPa")]
+Basis = Annotated[str, AfterValidator(_basis)]
 Refits = Annotated[int, Field(ge=0, le=1000), AfterValidator(_enough_refits)]
 Unit = Annotated[str, AfterValidator(_known_unit)]
 FilePath = Annotated[Path, AfterValidator(_beside_study)]

@@ -197,3 +197,12 @@ def test_a_kind_that_cannot_use_workers_says_so(example, option):
 def test_a_wrong_decision_is_refused_before_the_runs(settings, message):
     with pytest.raises(bb.InputError, match=message):
         bb.run_study("pier-maintenance", settings=settings, progress=lambda *_: pytest.fail("ran"))
+
+
+@pytest.mark.parametrize("study", ["solver", "own-responses"])
+@pytest.mark.parametrize(
+    ("typed", "meant"), [("Year ", "year"), ("per year", "year"), ("Per  flood", "flood")]
+)
+def test_a_basis_is_read_as_it_was_meant(data, study, typed, meant):
+    path = data / "version-1" / "studies" / f"{study}.toml"
+    assert bb.load_study(path, settings={"basis": typed}).basis == meant

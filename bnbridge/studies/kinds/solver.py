@@ -16,6 +16,7 @@ from bnbridge.simulation.models import Model
 from bnbridge.simulation.result import Simulation
 from bnbridge.simulation.simulate import STAGE
 from bnbridge.studies.fields import (
+    Basis,
     RandomNumber,
     Refits,
     Table,
@@ -70,7 +71,7 @@ class SolverStudy(Study):
     inputs: dict[str, RandomNumber]
     solver: Solver
     failure: str
-    basis: str | None = None
+    basis: Basis | None = None
     refits: Refits = 30
     design: Sampling = Sampling()
     derived: dict[str, str] = Field({})

@@ -8,6 +8,7 @@ from bnbridge.errors import InputError
 from bnbridge.network.formula import Formula
 from bnbridge.structures.sections.limit_states import BY_ROW
 from bnbridge.studies.fields import (
+    Basis,
     FilePath,
     FileTable,
     Refits,
@@ -65,7 +66,7 @@ class NetworkTable(Table):
 class TableInputs(Study):
     """All that the study file says."""
 
-    basis: str = "run like those in the table"
+    basis: Basis = "run like those in the table"
     failure: FormulaText | None = None
     refits: Refits = 0
     table: RunsTable
