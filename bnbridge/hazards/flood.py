@@ -89,8 +89,3 @@ def return_periods(values: ArrayLike) -> Array:
     """T = (n + 1)/m for each value of a record, m being its rank from the largest."""
     record = floats(values)
     return (len(record) + 1) / floats(len(record) - np.searchsorted(np.sort(record), record))
-
-
-def exceedance_chance(return_period: ArrayLike, years: float) -> Array:
-    """The chance of at least one exceedance in `years`: 1 − (1 − 1/T)^N."""
-    return 1 - (1 - 1 / floats(return_period)) ** years

@@ -113,11 +113,6 @@ class TGirder:
         return concrete + np.minimum(steel, concrete * 2 / 0.53)
 
 
-def effective_flange_width(*, span: float, spacing: float, web_width: float, slab: float) -> float:
-    """The width of slab that acts with an interior T-girder, by ACI 318."""
-    return min(span / 4, web_width + 16 * slab, spacing)
-
-
 @stored("composite-girder")
 @dataclass(frozen=True, kw_only=True)
 class CompositeGirder:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from bnbridge.hazards.flood import Channel, exceedance_chance, rational_discharge, return_periods
+from bnbridge.hazards.flood import Channel, rational_discharge, return_periods
 from bnbridge.hazards.scour_equations import laursen_toch
 
 RIVER = Channel(base=10, side_slope=1.5, roughness=0.035, slope=0.01348)
@@ -35,4 +35,3 @@ def test_scour_is_zero_without_flow_and_follows_neill_past_the_chart():
 
 def test_return_periods():
     assert_allclose(return_periods([5, 9, 1]), [2, 4, 4 / 3])
-    assert exceedance_chance(100, 50) == pytest.approx(0.395, abs=1e-3)

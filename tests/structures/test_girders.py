@@ -8,7 +8,7 @@ from scipy import optimize
 import bnbridge as bb
 from bnbridge.structures import ccdsp
 from bnbridge.structures.deck import lane_placements, lever_rule
-from bnbridge.structures.girders import CompositeGirder, TGirder, effective_flange_width
+from bnbridge.structures.girders import CompositeGirder, TGirder
 
 TEE = TGirder(
     flange_width=1.0,
@@ -114,14 +114,6 @@ def test_the_placements_hold_the_worst_for_every_girder():
     tried = lever_rule(lane_placements((-6, 6), girders), girders, track=1.83).sum(axis=1)
     swept = sum(lever_rule(side * lane, girders, track=1.83).max(axis=0) for side in (-1, 1))
     assert_allclose(tried.max(axis=0), swept, atol=2e-3)
-
-
-def test_the_effective_flange():
-    widths = [
-        effective_flange_width(span=span, spacing=spacing, web_width=0.4, slab=0.15)
-        for span, spacing in [(8, 3), (20, 3), (20, 2.5)]
-    ]
-    assert widths == pytest.approx([2, 2.8, 2.5])
 
 
 def test_a_design_carries_its_loads_and_no_bar_more():
