@@ -1,14 +1,18 @@
-"""The code in the README and the tutorial runs, and prints what they show."""
+"""The manual's code prints what it shows, and what the manual names exists."""
 
 import re
 import shutil
 from pathlib import Path
 
 import pytest
+import typer
 
+import bnbridge as bb
+from bnbridge.cli import app
 from bnbridge.studies.bundled import copy_example
 
 ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 NUMBER = r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?"
 
 
@@ -34,9 +38,39 @@ def test_each_block_prints_what_is_shown(page, tmp_path, monkeypatch, capsys):
         assert numbers == pytest.approx(expected, rel=0.1, abs=0.002)
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
-)
-def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_paths_lead_somewhere(page):
+    text = page.read_text("utf-8")
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+    paths = re.findall(
+        r"(?<![\w/])(?:benchmarks|datasets|examples|networks|tests)/[\w/.-]*\w", text
+    )
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_commands_flags_and_names_exist(page):
+    text, commands = page.read_text("utf-8"), typer.main.get_command(app).commands
+    flags = {
+        name: {flag for each in command.params for flag in (*each.opts, *each.secondary_opts)}
+        for name, command in commands.items()
+    }
+    for name, rest in re.findall(
+        r"(?m)(?:`|^ {4}|bin/|^(?=.*(?:--|#)))bnbridge (\w+)([^`\n]*)", text
+    ):
+        assert set(re.findall(r"--[\w-]+", rest)) <= flags[name]
+    assert set(re.findall(r"`(--[\w-]+)", text)) <= {"--help"}.union(*flags.values())
+    assert set(re.findall(r"\bbb\.(\w+)", text)) <= set(bb.__all__)
+
+
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\((?:docs/)?([\w-]+\.md)", PAGES[0].read_text("utf-8"))
+    assert {page.name for page in PAGES[1:]} <= set(linked)

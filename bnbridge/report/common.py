@@ -1,5 +1,6 @@
 """The sections that any study's report can use."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -23,11 +24,28 @@ def scenario_section(result: StudyResult, display: Display, headline: Sequence[s
     return Section(
         "Scenarios",
         [
+            *_own_units(result.network, display),
             Grid(means, "Means from the network." + extremes),
             "Every node in each scenario, with the sampling error of its mean:",
             *whole,
         ],
     )
+
+
+def _own_units(network: Network, display: Display) -> list[str]:
+    """A reminder, where the page converts, that nothing else does."""
+    own = Display(network.labels)
+    changed = {
+        f"{own.unit(name)[0]} (not {display.unit(name)[0]})": None
+        for name in network.nodes
+        if not math.isclose(display.unit(name)[1], 1)
+    }
+    if not changed:
+        return []
+    return [
+        "Only this page is converted. Evidence, the saved network and the CSV files are in "
+        f"{', '.join(changed)}."
+    ]
 
 
 def network_section(network: Network, display: Display) -> Section:

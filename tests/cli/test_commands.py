@@ -32,6 +32,7 @@ def test_a_copied_example_runs_and_leaves_the_five_files(command):
     assert json.loads(Path("out/results.json").read_text("utf-8"))["failure"]["probability"] > 0
     page = Path("out/report.html").read_text("utf-8")
     assert "M_trans [tf·m]" in page
+    assert "the CSV files are in kN (not tf), kN·m (not tf·m)." in page
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
     )
@@ -101,6 +102,7 @@ def files(command):
         ("query net.json --given W=600m", "'W' is in kN, and m cannot"),
         ("query net.json --given n=2kN", "has no unit"),
         ("query net.json --given W=600k", "cannot be read"),
+        ("rank own-responses.csv --rate 3", "0.03 is 3 %"),
         ("query net.json --refits 30", "Add --failure"),
     ],
 )

@@ -1,10 +1,13 @@
 """``bnbridge explore``."""
 
 import sys
+from contextlib import nullcontext
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from bnbridge.cli.mistaken import expecting
 from bnbridge.cli.printing import say
 
 
@@ -28,9 +31,10 @@ def explore(
     """
     from bnbridge.report import explorer
 
-    explorer.explore(
-        network, failure=failure, target=target, port=port, browser=browser, announce=_announce
-    )
+    with expecting("network", network) if Path(network).is_file() else nullcontext():
+        explorer.explore(
+            network, failure=failure, target=target, port=port, browser=browser, announce=_announce
+        )
 
 
 def _announce(line: str) -> None:

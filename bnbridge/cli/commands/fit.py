@@ -24,6 +24,7 @@ def fit(
 ) -> None:
     """Fit a network to a table of runs.
 
+    \b
     As in: bnbridge fit runs.csv --inputs "W1,W2,scour" --out network.json
     """
     import bnbridge as bb

@@ -42,7 +42,8 @@ def query(
 ) -> None:
     """Summarise every node of a network, given some evidence.
 
-    As in: bnbridge query pier-scour-results --given "WT=2000" --given "height>p95"
+    \b
+    As in: bnbridge query pier-scour-results --given "height>p95"
     """
     import bnbridge as bb
     from bnbridge.cli.given import as_taken, read_given

@@ -17,7 +17,9 @@ _SHOWN = 20
 def rank(
     table: Annotated[Path, Argument(help="A table with a row for each action of each bridge.")],
     budget: Annotated[float | None, Option(help="The most that may be spent now.")] = None,
-    rate: Annotated[float | None, Option(help="The discount rate, where no row gives it.")] = None,
+    rate: Annotated[
+        float | None, Option(help="The discount rate, as in 0.03, where no row gives it.")
+    ] = None,
     years: Annotated[int | None, Option(help="The years counted, where no row gives them.")] = None,
     out: Annotated[
         Path | None, Option(help="The folder to write; by default TABLE-ranking.")
@@ -42,6 +44,8 @@ def rank(
 
     folder = out or Path(f"{table.stem}-ranking")
     require_folder(folder)
+    if rate is not None and rate >= 1:
+        raise InputError(f"--rate is {rate:g}. Give it as a share: 0.03 is 3 % a year.")
     require_budget(0 if budget is None else budget)
     with progress() as report:
         portfolio = rank_bridges(
@@ -68,7 +72,8 @@ def rank(
     for name, reason in portfolio.failed[:_SHOWN].items():
         say(f"{name}: {reason}", error=True)
     if refusal or portfolio.options.empty:
-        raise refusal or InputError("No bridge could be assessed.")
+        hint = " Give --rate and --years, unless the table does." if None in (rate, years) else ""
+        raise refusal or InputError(f"No bridge could be assessed.{hint}")
     shown = portfolio.ranking[["Pf", "beta", "risk", "action", "outlay", "saving"]][:_SHOWN]
     forms = {"Pf": "{:.1e}", "beta": "{:.2f}"} | dict.fromkeys(
         ("risk", "outlay", "saving"), "{:,.0f}"

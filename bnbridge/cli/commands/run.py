@@ -36,6 +36,7 @@ def run(
 ) -> None:
     """Run a study, and write its network, results and report.
 
+    \b
     As in: bnbridge run pier-scour --set "column.diameter=900 mm"
 
     Runs are stored as they finish. If it is stopped, the same command goes on from there.
