@@ -132,6 +132,17 @@ def test_evidence_may_have_a_unit_and_is_repeated_as_it_was_taken(command, files
     assert out == command("query", "net.json", "--given", taken.split()[0])[1]
 
 
+def test_fit_leaves_out_run_numbers_unless_they_are_asked_for(command):
+    x = np.random.default_rng(1).normal(size=(60, 2))
+    runs = pd.DataFrame({"run": range(60), "site": "north", "W [kN]": x[:, 0], "P": x.sum(axis=1)})
+    runs.to_csv("runs.csv", index=False)
+    fit = "fit", "runs.csv", "--inputs=W", "--dependence=gaussian", "--out=net.json", "--force"
+    assert "run numbers: run, site." in command(*fit)[1]
+    assert bb.load("net.json").labels == {"W": "W [kN]", "P": "P"}
+    command(*fit, "--columns=run")
+    assert set(bb.load("net.json").nodes) == {"W", "run"}
+
+
 def test_a_query_can_add_the_error_of_the_fit(command):
     x = np.random.default_rng(1).normal(size=(200, 2))
     runs = pd.DataFrame({"W": x[:, 0], "P": x.sum(axis=1)})

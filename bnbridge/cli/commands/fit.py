@@ -16,7 +16,10 @@ def fit(
     table: Annotated[Path, Argument(help="The runs: a row for each, a column for each variable.")],
     inputs: Annotated[str, Option(help="The columns that are causes, separated by commas.")],
     out: Annotated[Path, Option(help="The network file to write.")],
-    columns: Annotated[str | None, Option(help="The columns to use, if not all.")] = None,
+    columns: Annotated[
+        str | None,
+        Option(help="The other columns to use; by default all with numbers, except run numbers."),
+    ] = None,
     dependence: Annotated[str, Option(help="auto, gaussian, vine or trend.")] = "auto",
     margins: Annotated[str, Option(help="auto or empirical.")] = "auto",
     force: Annotated[bool, Option("--force", help="Replace the network at --out.")] = False,
@@ -28,7 +31,8 @@ def fit(
     As in: bnbridge fit runs.csv --inputs "W1,W2,scour" --out network.json
     """
     import bnbridge as bb
-    from bnbridge.io.names import find_name
+    from bnbridge.io.columns import is_variable
+    from bnbridge.io.names import find_name, select
 
     _require_free(out, force)
     with progress() as report:
@@ -37,13 +41,16 @@ def fit(
         with expecting("table", table):
             runs = bb.read_table(table, columns=wanted, **reading)
         causes = [find_name(name, runs.columns) for name in split_names(inputs)]
+        kept = [name for name in runs if wanted or name in causes or is_variable(runs[name])]
         report("Fitting the network", 0)
-        network = bb.fit(runs, inputs=causes, dependence=dependence, margins=margins)
+        network = bb.fit(select(runs, kept), inputs=causes, dependence=dependence, margins=margins)
     bb.save(network, out)
     for name, parents in network.parents.items():
         say(
             f"{name}: {network.nodes[name].kind}" + (f" of {', '.join(parents)}" if parents else "")
         )
+    if left_out := [name for name in runs if name not in kept]:
+        say(f"Left out, as names, dates or run numbers: {', '.join(left_out)}. See --columns.")
     say(f"{network!r}, fitted to {len(runs):,} runs and saved in {out}.")
     say("To learn how far it can be trusted, give it to `bnbridge check`.")
 
