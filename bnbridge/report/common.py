@@ -14,18 +14,21 @@ from bnbridge.report.layout import layout
 from bnbridge.studies.study import StudyResult
 
 
-def scenario_section(result: StudyResult, display: Display, headline: Sequence[str]) -> Section:
-    """The means of the `headline` nodes in every scenario, and each scenario's whole table."""
+def scenario_section(
+    result: StudyResult, display: Display, headline: Sequence[str], meaning: str = ""
+) -> Section:
+    """The means of the `headline` nodes in every scenario, and each scenario's whole table.
+
+    `meaning` explains the titles of the scenarios that the study adds by itself.
+    """
     table, titles = result.scenarios, result.scenarios.index.unique("scenario")
     means = display.rows(table["mean"].unstack("scenario").loc[list(headline), titles]).T
     whole = [Grid(display.rows(table.loc[title]), title, folded=True) for title in titles]
-    named = result.network.runs is not None and any("max" in title.split() for title in titles)
-    extremes = " Min and max are the extremes of the runs." if named else ""
     return Section(
         "Scenarios",
         [
             *_own_units(result.network, display),
-            Grid(means, "Means from the network." + extremes),
+            Grid(means, f"Means from the network. {meaning}".strip()),
             "Every node in each scenario, with the sampling error of its mean:",
             *whole,
         ],

@@ -17,6 +17,7 @@ from bnbridge.studies.kinds.column.model import ray_angle
 from bnbridge.studies.kinds.column.network import utilisation_nodes
 
 _FORCES = ["Rn", "Sn", "mean R", "sd R", "mean S", "sd S"]
+_SCENARIOS = "A heavy load is above its 95th percentile, and a weak material below its 5th."
 _ASSUMPTIONS = (
     "The column is short, bends about one axis, and is loaded exactly to each code's design "
     "strength. A column with strength to spare is safer.",
@@ -35,7 +36,7 @@ def sections(result: ColumnResult, display: Display) -> list[Section]:
         _dead_share(result),
         _diagrams(result, display),
         _one_ray(result, display),
-        scenario_section(result, display, headline),
+        scenario_section(result, display, headline, _SCENARIOS),
         network_section(result.network, display),
         _every_ray(result, display),
         input_section(result, _ASSUMPTIONS),
@@ -166,5 +167,8 @@ def _every_ray(result: ColumnResult, display: Display) -> Section:
         shown = rays[["zone", "φ", *_FORCES, "index", "first-order index"]].set_axis(names)
         shown[_FORCES] *= factor
         grids.append(Grid(shown, f"{column}, {code}", folded=True))
-    legend = f"Rn is the nominal resistance and Sn the nominal load. Forces are in {unit}."
+    legend = (
+        f"Rn is the nominal resistance and Sn the nominal load. Forces are in {unit}. A ray at a "
+        "code's balanced point is listed twice, once from each side."
+    )
     return Section("Every ray", [legend, *grids])

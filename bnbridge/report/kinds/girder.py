@@ -196,6 +196,8 @@ def _girder(result: GirderResult, display: Display) -> Iterator[Block]:
             f"stirrups at {100 * section.stirrup_spacing:.0f} cm. The code's factors raise the "
             f"moment {amplification['M']:.2f} and the shear {amplification['V']:.2f} times."
         )
+        if (design := result.model.bridge.design) and design.scatter:
+            caption += " The network's steel is as if designed for each pair of real strengths."
     shown = Display({"M": "M [kN·m]", "V": "V [kN]"}, display.units)
     yield Grid(shown.rows(table), caption)
     yield figures.resistance_curves(result, display)

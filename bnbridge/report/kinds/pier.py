@@ -30,7 +30,12 @@ def sections(result: PierResult, display: Display) -> list[Section]:
     networks = {"with scour": result.network, "without scour": result.unscoured_network}
     return [
         *failure_sections(result, display),
-        scenario_section(result, display, ["WT", "height", *_PLOTTED, "utilisation", "system"]),
+        scenario_section(
+            result,
+            display,
+            ["WT", "height", *_PLOTTED, "utilisation", "system"],
+            "Min and max are the extremes of the runs.",
+        ),
         _conditions(networks, result.model.sources.flood, display),
         _expectations(networks, display),
         _scour_effect(result, display),
