@@ -7,15 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from bnbridge.arrays import Array, Columns, floats, normal_cdf, normal_quantile
+from bnbridge.errors import ImpossibleEvidenceError
 from bnbridge.network.evidence import Finding
+from bnbridge.network.formula import Formula, FormulaMargin, quote
 from bnbridge.network.gaussian import expected_values
 from bnbridge.network.margins import Margin
-from bnbridge.network.nodes import Node, RandomNode
+from bnbridge.network.nodes import Derived, Node, RandomNode
 from bnbridge.network.particles import Particles, draw_particles
 from bnbridge.network.space import Space
 
 SUMMARY_SIZE = 2**14
 """Points behind a sampled summary. Their seed is fixed, so a summary repeats exactly."""
+_RESOLVED = 0.01  # the least share of them that is counted on for a probability
 
 
 class Posterior:
@@ -94,13 +97,60 @@ class Posterior:
         return within.quantile(name, np.clip(levels, 1e-300, 1 - 1e-16), resolved=0.02)
 
     def cdf(self, name: str, values: Array) -> Array:
+        """A value far in a tail gets a sample of its own."""
         if (value := self._known(name)) is not None:
             return floats(values >= value)
         if form := self._closed_form(name):
             margin, mean, spread = form
             return normal_cdf((margin.score_range(values)[1] - mean) / spread)
+        below = self._counted(name, values)
+        low, high = (np.isfinite(values) & (each < _RESOLVED) for each in (below, 1 - below))
+        below[low] = self._far_chances(name, -1, values[low])
+        below[high] = 1 - self._far_chances(name, 1, values[high])
+        return below
+
+    def _counted(self, name: str, values: Array) -> Array:
         ordered, cumulative = self._sorted(name)
         return floats(np.r_[0, cumulative][np.searchsorted(ordered, values, side="right")])
+
+    def _far_chances(self, name: str, side: int, values: Array) -> Array:
+        """P(node > value), or for the lower `side` P(node ≤ value). A sample serves several."""
+        chances, left = np.zeros(len(values)), np.ones(len(values), bool)
+        while left.any():
+            edge = side * float(np.min(side * values[left]))
+            beyond = Formula(f"{quote(name)} {'>' if side > 0 else '<='} {edge!r}")
+            mass, within = self._restricted(beyond, True, [name])
+            if within is None:
+                break
+            below = within._counted(name, values)
+            shares = np.where(values == edge, 1, 1 - below if side > 0 else below)
+            chances[left] = mass * shares[left]
+            left &= shares < _RESOLVED
+        return chances
+
+    def probability(self, condition: Formula) -> float:
+        """That of a condition. A side on which few points lie gets a sample of its own."""
+        particles = self.particles
+        holds = _event(condition).compute(self.columns, len(particles.points)) <= 0
+        chance = float(np.sum(particles.weights[holds]))
+        if min(holds.mean(), 1 - holds.mean()) * particles.effective_size > 2000:
+            return chance
+        rarer, _ = self._restricted(condition, chance <= 0.5, ())
+        return rarer if chance <= 0.5 else 1 - rarer
+
+    def _restricted(
+        self, condition: Formula, holds: bool, keep: Iterable[str]
+    ) -> "tuple[float, Posterior | None]":
+        """The chance that a condition `holds`, or that it does not, and the answers given that."""
+        event = _event(condition)
+        finding = Finding(high=0.0) if holds else Finding(low=np.finfo(float).tiny)
+        nodes = {**self.space.nodes, event.name: event}
+        try:
+            within = Posterior(nodes, {**self._findings, event.name: finding}, keep)
+            log_ratio = within.particles.log_evidence - self.particles.log_evidence
+        except ImpossibleEvidenceError:
+            return 0.0, None
+        return min(1.0, float(np.exp(log_ratio))), within
 
     def standard_error(self, name: str) -> float:
         """The sampling error of the mean."""
@@ -133,3 +183,7 @@ class Posterior:
     def _closed_form(self, name: str) -> tuple[Margin, float, float] | None:
         node, score = self.space.nodes[name], self.space.normal_score(name)
         return (node.margin, *score) if score and isinstance(node, RandomNode) else None
+
+
+def _event(condition: Formula) -> Derived:
+    return Derived("\0event", FormulaMargin(condition))

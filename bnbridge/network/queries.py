@@ -21,9 +21,8 @@ from bnbridge.errors import (
 )
 from bnbridge.network.evidence import Evidence, Finding, Statement, above, describe, statements
 from bnbridge.network.findings import beyond_data, resolve
-from bnbridge.network.formula import Formula, FormulaMargin
+from bnbridge.network.formula import Formula
 from bnbridge.network.histograms import network_html
-from bnbridge.network.nodes import Derived
 from bnbridge.network.posterior import Posterior
 from bnbridge.network.space import Space
 
@@ -136,29 +135,14 @@ class Queries(ABC):
     def probability(self, condition: str) -> float:
         """The probability of a condition such as ``"P > 4000"``.
 
-        For a rare event with its interval, use `failure_probability`.
+        It is 0 if a wide search finds no such state. `failure_probability` gives a rare event an
+        interval, or a bound.
         """
         formula = Formula(condition)
         formula.require_inputs(self.network.nodes)
         if not formula.is_condition:
             raise FormulaError(f"{condition!r} is a number. Compare it, as in '{condition} > 0'.")
-        particles = self.posterior.particles
-        event = Derived("\0event", FormulaMargin(formula))
-        holds = event.compute(self.posterior.columns, len(particles.points)) <= 0
-        rarer = min(holds.sum(), (~holds).sum()) * particles.effective_size / len(holds)
-        if rarer > 2000:
-            return float(particles.weights @ holds)
-
-        # Too few particles lie on one side, so that side is treated as further evidence.
-        likely = particles.weights @ holds > 0.5
-        finding = Finding(low=np.finfo(float).tiny) if likely else Finding(high=0.0)
-        nodes = {**self.network.nodes, event.name: event}
-        try:
-            both = Posterior(nodes, {**self.findings, event.name: finding}, ()).particles
-        except ImpossibleEvidenceError:
-            return float(likely)
-        chance = min(1.0, float(np.exp(both.log_evidence - particles.log_evidence)))
-        return 1 - chance if likely else chance
+        return self.posterior.probability(formula)
 
     def sample(self, size: int, *, rng: Seed = None) -> pd.DataFrame:
         """`size` equally likely rows of all the nodes."""

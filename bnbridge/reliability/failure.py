@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from bnbridge.reliability.problem import FLOOR, Estimate, Problem
 from bnbridge.reliability.refitting import FEWEST_REFITS, with_fit_error
 from bnbridge.reliability.result import FailureProbability
 from bnbridge.reliability.subset import subset_simulation
-from bnbridge.reliability.systems import Failure, refuse_ratios
+from bnbridge.reliability.systems import Failure, System, refuse_ratios
 
 _SAMPLERS = {
     "auto": automatic,
@@ -67,12 +68,8 @@ def failure_probability(
         result = _described(problem, estimate, _outcome_note(estimate, cov))
     else:
         estimate, result = _by_design_point(problem, method, cov)
-    if (
-        isinstance(failure, str)
-        and failure.strip() in network.network.nodes
-        and not _as_condition(network, failure)
-    ):
-        result = _cautioned(result, f"It was taken to fail where {failure.strip()} is at most 0.")
+    for sentence in _doubtful_margins(network, failure, result.is_upper_bound):
+        result = _cautioned(result, sentence)
     if result.is_upper_bound and (stopped := region.stopped_at_the_runs(problem)):
         most = min(1.0, 3.7 / result.fitted_runs)
         note = f"{', '.join(stopped)} cannot go beyond the runs, which show only Pf < {most:.1e}."
@@ -119,6 +116,20 @@ def _as_condition(network: Queries, name: str) -> Formula | None:
     node = network.network.nodes.get(name.strip())
     function = node.function if isinstance(node, Derived) else None
     return function if isinstance(function, Formula) and function.is_condition else None
+
+
+def _doubtful_margins(network: Queries, failure: Failure, never_failed: bool) -> list[str]:
+    """How each number was read that may be a ratio, which as a margin would look very safe."""
+    if isinstance(failure, System):
+        parts = (_doubtful_margins(network, part, never_failed) for part in failure.parts.values())
+        return list(dict.fromkeys(chain.from_iterable(parts)))
+    if isinstance(failure, str):
+        named = (text := failure.strip()) in network.network.nodes
+        plain = _as_condition(network, text) if named else "-" in text or Formula(text).is_condition
+        return [] if plain else [f"It was taken to fail where {text} is at most 0."]
+    if never_failed and not hasattr(failure, "inputs"):
+        return ["The function was taken to fail where it is at most 0."]
+    return []
 
 
 def _cautioned(result: FailureProbability, sentence: str) -> FailureProbability:

@@ -74,6 +74,21 @@ def test_far_quantiles_of_a_sampled_node():
     )
 
 
+def test_the_cdf_of_a_sampled_node_holds_far_into_both_tails():
+    scores, total = np.array([-7, -5.2, -5, -3.5, 0, 3, 5]), PAIR.define(s="a + b")
+    below = total.cdf("s", np.sqrt(2) * scores)
+    assert_allclose(np.minimum(below, 1 - below), norm.cdf(-np.abs(scores)), 0.05)
+    # Given s = 2, a is normal about 1 with a variance of a half.
+    below = total.condition({"s": 2}).cdf("a", 1 + np.sqrt(0.5) * np.array([-4.5, 4]))
+    assert_allclose([below[0], 1 - below[1]], norm.cdf([-4.5, -4]), 0.05)
+
+
+def test_the_cdf_is_exact_beyond_a_sampled_nodes_ends_and_counts_a_rare_level():
+    network = by_hand(k={0: 1e-6, 1: 1 - 1e-6}, a=norm()).define(m="k + 0 * a")
+    below = network.cdf("m", [-np.inf, -1, 0, 0.5, 1, 2, np.inf])
+    assert_allclose(below, [0, 0, 1e-6, 1e-6, 1, 1, 1], 0.1)
+
+
 def test_a_band_suits_a_heavy_tailed_node():
     network = by_hand(a=lognorm(2), b=lognorm(2)).define(c="a * b", d="a / b")
     assert network.condition({"c": 0.1, "d": 0.1}).mean()["b"] == pytest.approx(1, abs=0.02)
@@ -159,3 +174,15 @@ def test_a_bare_name_as_the_failure_says_how_it_was_read():
         exact, 0.15
     )
     assert "where ratio is at most 0" in str(bb.failure_probability(network, "ratio", rng=1))
+
+
+def test_whatever_may_be_a_ratio_says_how_it_was_read():
+    network = by_hand(R=lognorm(0.1, scale=10), S=lognorm(0.2, scale=7))
+
+    def said(failure):
+        return " ".join(bb.failure_probability(network, failure, cov=0.3, rng=1).cautions)
+
+    assert "where S / R is at most 0" in said("S / R")
+    assert "where S / R is at most 0" in said(bb.series("S > 20", "S / R"))
+    assert "function was taken to fail" in said(lambda rows: rows["S"] / rows["R"])
+    assert said("R - S") == said("S / R > 1") == said(lambda rows: rows["R"] - rows["S"]) == ""
