@@ -22,12 +22,13 @@ def stepwise(
     size = len(target)
     table = _Table(design, target, np.ones(size) if weights is None else weights)
     table.sweep(0)
+    lateness = 1e-5 * np.arange(len(design))  # or rounding would choose among terms that tie
     for _ in range(4 * most):
         inside, left = table.inside, max(table.left, 1e-14)
         usable = inside | (table.diagonal > 1e-8)
         change = np.where(usable, table.last**2 / np.where(usable, table.diagonal, 1), 0)
         gain = np.abs(np.log(np.maximum(left - change, 1e-14) / left))
-        worth = (size - inside.sum() - 2) * gain - penalties(inside)
+        worth = (size - inside.sum() - 2) * gain - penalties(inside) - lateness
         worth[0] = np.inf
         weakest, best = np.where(inside, worth, np.inf), np.where(inside, -np.inf, worth)
         if weakest.min() < -0.5:
