@@ -156,7 +156,10 @@ class Family:
         return fitters
 
     def _simplest_of_the_best(self, fitters: list[Fitter], runs: Runs, margin: Margin) -> Fitter:
-        """Each part of the runs judges what was fitted to the rest. A tie is within chance."""
+        """Each part of the runs judges what was fitted to the rest.
+
+        `fitters` are simplest first, and a later one must win by more than chance.
+        """
         count = 2 if len(runs) >= 300 else 5
         folds = (runs.groups * count).astype(int)
         splits = [(runs[folds != k], runs[folds == k]) for k in np.unique(folds)]
@@ -176,7 +179,7 @@ class Family:
             losses[fitter] = np.nan_to_num(np.concatenate(list(parts)), nan=np.inf).clip(max=1e100)
         winner = min(losses, key=lambda fitter: losses[fitter].mean())
         best = losses[winner]
-        for fitter in [each for each in copulas if each in losses]:
+        for fitter in filter(losses.__contains__, fitters[: fitters.index(winner)]):
             loss = losses[fitter]
             # Losses are compared in ratio too, so that one wild run cannot hide a plain difference.
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
