@@ -159,7 +159,7 @@ class Answers:
     def _about(self, name: str) -> dict[str, Any]:
         """`grid` holds the values for a curve: a discrete node's own, or else even steps."""
         words, unit = split_label(self.network.labels[name])
-        levels = self.network.posterior.quantile(name, np.linspace(0.001, 0.999, 500))
+        levels = self.network.posterior.quantile(name, np.linspace(0.001, 0.999, 500), resolved=0)
         grid = np.unique(levels[np.isfinite(levels)])
         if len(grid) >= 50:
             grid = np.linspace(grid[0], grid[-1], _CURVE_POINTS)
