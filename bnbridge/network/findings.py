@@ -18,6 +18,8 @@ from bnbridge.network.nodes import RandomNode
 if TYPE_CHECKING:
     from bnbridge.network.network import Network
 
+_UNHEARD_OF = 7.04  # the normal score of a chance of 1e-12
+
 
 def resolve(network: "Network", evidence: Mapping[str, Sequence[Statement]]) -> dict[str, Finding]:
     """One finding for each node with evidence, in the network's order."""
@@ -78,21 +80,32 @@ def _require_possible(node: RandomNode, finding: Finding, said: str) -> None:
 
 
 def beyond_data(network: "Network", findings: Mapping[str, Finding]) -> tuple[str, ...]:
-    """A sentence for each finding that no fitted run comes near."""
+    """A sentence for each finding that no fitted run comes near, or else no likely value."""
     sentences = []
     for name, finding in findings.items():
-        if name not in network.ranges:
-            continue
-        least, most = network.ranges[name]
-        low, high = finding.low, finding.high
-        if reading := finding.reading:
-            low, high = reading.value - reading.sd, reading.value + reading.sd
-        if high < least or low > most:
-            sentences.append(
-                f"The evidence on {name!r} lies beyond the runs, which go from {least:.6g} to "
-                f"{most:.6g}. The answer is an extrapolation."
-            )
+        (low, high), node = _ends(finding), network.nodes[name]
+        if name in network.ranges:
+            least, most = network.ranges[name]
+            if high < least or low > most:
+                sentences.append(
+                    f"The evidence on {name!r} lies beyond the runs, which go from {least:.6g} to "
+                    f"{most:.6g}. The answer is an extrapolation."
+                )
+        elif isinstance(node, RandomNode):
+            least, median, most = node.margin.value(floats([-_UNHEARD_OF, 0, _UNHEARD_OF]))
+            slack = 6 * finding.reading.sd if finding.reading else 0
+            if (high + slack < least or low - slack > most) and not node.margin.discrete:
+                sentences.append(
+                    f"The evidence on {name!r} has less than a chance in 1e12; its median is "
+                    f"{median:.6g}. Check the units."
+                )
     return tuple(sentences) or _new_combination(network, findings)
+
+
+def _ends(finding: Finding) -> tuple[float, float]:
+    if reading := finding.reading:
+        return reading.value - reading.sd, reading.value + reading.sd
+    return finding.low, finding.high
 
 
 def _new_combination(network: "Network", findings: Mapping[str, Finding]) -> tuple[str, ...]:
@@ -106,12 +119,9 @@ def _new_combination(network: "Network", findings: Mapping[str, Finding]) -> tup
         return ()
     points, box = [], []
     for name, values in columns.items():
-        finding, (levels, first) = findings[name], np.unique(values, return_index=True)
-        ends = finding.low, finding.high
-        if reading := finding.reading:
-            ends = reading.value - reading.sd, reading.value + reading.sd
+        levels, first = np.unique(values, return_index=True)
         points.append(normal_scores(values))
-        box.append(np.interp(ends, levels, points[-1][first]))
+        box.append(np.interp(_ends(findings[name]), levels, points[-1][first]))
     runs, (low, high) = np.column_stack(points), np.transpose(box)
     distance = np.linalg.norm(runs - np.clip(runs, low, high), axis=1).min()
     if distance < 1 or distance < np.quantile(KDTree(runs).query(runs[:500], 2)[0][:, 1], 0.99):

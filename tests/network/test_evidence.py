@@ -1,5 +1,7 @@
 """Conditional answers against closed forms."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,7 +50,8 @@ def test_lognormal_margins_condition_exactly():
 @pytest.mark.parametrize("chance", [0.05, 1e-6, 1e-15])
 def test_an_interval_gives_the_truncated_normal(normal, chance):
     z = stats.norm.isf(chance)
-    given = normal.condition({"y": bb.above(100 + 15 * z)})
+    with pytest.warns(bb.BeyondDataWarning) if chance < 1e-12 else nullcontext():
+        given = normal.condition({"y": bb.above(100 + 15 * z)})
     assert given.mean()["x"] == pytest.approx(10 + 2 * RHO * stats.norm.pdf(z) / chance, abs=0.005)
     assert given.sample(500, rng=1)["y"].min() > 100 + 15 * z
 
