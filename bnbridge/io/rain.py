@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from bnbridge.errors import BnbridgeWarning, FileError
-from bnbridge.hazards.rain import annual_maxima as annual_maxima
-from bnbridge.hazards.rain import wet_days as wet_days
 from bnbridge.io.columns import factor_to, numbers, unit_in_name
 from bnbridge.io.dates import join_dates, parse_dates
 from bnbridge.io.delimited import head_lines

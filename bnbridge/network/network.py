@@ -312,7 +312,8 @@ class Network(Queries):
 
     def __repr__(self) -> str:
         arcs = sum(len(node.inputs) for node in self._nodes.values())
-        return f"Network of {len(self._nodes)} nodes and {arcs} arcs"
+        count = len(self._nodes)
+        return f"Network of {count} node{'s' * (count != 1)} and {arcs} arc{'s' * (arcs != 1)}"
 
 
 @dataclass(frozen=True)

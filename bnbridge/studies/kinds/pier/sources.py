@@ -9,10 +9,11 @@ from scipy import stats
 
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import InputError
+from bnbridge.hazards.rain import annual_maxima, wet_days
 from bnbridge.hazards.scour import FIELD_ERRORS
 from bnbridge.hazards.traffic import Trucks
 from bnbridge.io.peaks import read_peaks
-from bnbridge.io.rain import annual_maxima, read_rain, wet_days
+from bnbridge.io.rain import read_rain
 from bnbridge.io.wim import read_trucks
 from bnbridge.network.empirical import empirical_margin
 from bnbridge.network.families import FittedDistribution, fit_distributions
