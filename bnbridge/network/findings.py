@@ -94,7 +94,8 @@ def beyond_data(network: "Network", findings: Mapping[str, Finding]) -> tuple[st
         elif isinstance(node, RandomNode):
             least, median, most = node.margin.value(floats([-_UNHEARD_OF, 0, _UNHEARD_OF]))
             slack = 6 * finding.reading.sd if finding.reading else 0
-            if (high + slack < least or low - slack > most) and not node.margin.discrete:
+            switch = node.margin.discrete or least == most  # as a load that is off unless given
+            if not switch and (high + slack < least or low - slack > most):
                 sentences.append(
                     f"The evidence on {name!r} has less than a chance in 1e12; its median is "
                     f"{median:.6g}. Check the units."
