@@ -158,7 +158,7 @@ class Family:
     def _simplest_of_the_best(self, fitters: list[Fitter], runs: Runs, margin: Margin) -> Fitter:
         """Each part of the runs judges what was fitted to the rest.
 
-        `fitters` are simplest first, and a later one must win by more than chance.
+        The winner must beat each copula, and each trend in fewer pieces, by more than chance.
         """
         count = 2 if len(runs) >= 300 else 5
         folds = (runs.groups * count).astype(int)
@@ -167,7 +167,7 @@ class Family:
             return fitters[0]
         margins = [renewed(margin, rest.columns[self.name]) for rest, _ in splits]
         copulas = self.gaussian, self.vine
-        losses: dict[Fitter, Array] = {}
+        losses, pieces = dict[Fitter, Array](), dict[Fitter, int]()
         for fitter in sorted(fitters, key=lambda each: each == self.vine):
             means = [loss.mean() for loss in losses.values()]
             if fitter == self.vine and min(means) < 0.75 * means[0]:
@@ -175,11 +175,13 @@ class Family:
             nodes = [fitter(rest, own) for (rest, _), own in zip(splits, margins, strict=True)]
             if fitter == self.vine and all(_is_gaussian(node) for node in nodes):
                 continue
+            pieces[fitter] = max(len(getattr(node, "pieces", ())) for node in nodes)
             parts = (self._loss(node, part) for node, (_, part) in zip(nodes, splits, strict=True))
             losses[fitter] = np.nan_to_num(np.concatenate(list(parts)), nan=np.inf).clip(max=1e100)
         winner = min(losses, key=lambda fitter: losses[fitter].mean())
         best = losses[winner]
-        for fitter in filter(losses.__contains__, fitters[: fitters.index(winner)]):
+        simpler = [each for each in losses if each in copulas or pieces[each] < pieces[winner]]
+        for fitter in sorted(simpler, key=fitters.index):
             loss = losses[fitter]
             # Losses are compared in ratio too, so that one wild run cannot hide a plain difference.
             excess, ratio = loss - best, np.log((loss + 1e-300) / (best + 1e-300))
