@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from bnbridge.errors import InputError
 from bnbridge.network import Network
 from bnbridge.network.diagnostics import Diagnostics, sensitivity
+from bnbridge.network.formula import quote
 from bnbridge.report.document import Grid, Picture, Section, panels
 from bnbridge.report.style import BLUE, SKY, axes, plain
 
@@ -55,7 +56,7 @@ def sensitivity_section(network: Network, nodes: Sequence[str]) -> Section:
     tables, left_out = [], []
     for node in nodes:
         try:
-            tables.append(sensitivity(network, node))
+            tables.append(_steady_indices(network, node))
         except InputError as error:
             left_out.append(str(error))
     if not tables:
@@ -70,3 +71,11 @@ def sensitivity_section(network: Network, nodes: Sequence[str]) -> Section:
     )
     folded = [Grid(table, f"The indices of {table.index.name}", folded=True) for table in tables]
     return Section("What drives the responses", [Picture(figure, caption), *folded, *left_out])
+
+
+def _steady_indices(network: Network, node: str) -> pd.DataFrame:
+    """Where a few extreme values rule a positive node's variance, those of its logarithm."""
+    table, name = sensitivity(network, node), f"ln {node}"
+    if table["error"].max() > 0.1 and network.posterior.columns[node].min() > 0:
+        return sensitivity(network.define(**{name: f"log({quote(node)})"}), name).drop(index=node)
+    return table

@@ -64,6 +64,7 @@ def test_a_pair_that_is_worse_in_the_tail_is_named_and_can_be_chosen(rating):
     assert 'trucks.governing = ["T3-S2-R4", "T3-S2-R4"]' in " ".join(rating.summary)
     settings = {"trucks.governing": ["T3-S2-R4", "T3-S2-R4"]}
     model = GirderModel(bb.load_study("girder-rating", settings=settings))
+    assert list(model.live.rivals.values()) == [["shear"]]
     load = model.simulate(np.random.default_rng(1), thin=10).moments("M_S")
     assert load.mean / TONNE == approx(181.4 + 1.287 * 1.68 * 96.48, rel=0.005)
 

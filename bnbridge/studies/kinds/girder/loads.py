@@ -110,10 +110,14 @@ class Meetings:
         return self.cases[(first == pair[0]) & (second == pair[1])].iloc[0]
 
     @property
-    def rivals(self) -> list[tuple[str, ...]]:
-        """Other pairs that are worse in moment or in shear far out in the tail, at four sds."""
-        worst = [tuple(self._ranked(x, 4).iloc[0][_PAIR]) for x in EFFECTS.values()]
-        return [pair for pair in dict.fromkeys(worst) if set(pair) != set(self.governing[_PAIR])]
+    def rivals(self) -> dict[tuple[str, ...], list[str]]:
+        """Other pairs that are worse far out in the tail, at four sds, and in which modes."""
+        rivals: dict[tuple[str, ...], list[str]] = {}
+        for mode, effect in EFFECTS.items():
+            pair = tuple(self._ranked(effect, 4).iloc[0][_PAIR])
+            if set(pair) != set(self.governing[_PAIR]):
+                rivals.setdefault(pair, []).append(mode)
+        return rivals
 
     def _ranked(self, effect: str, sds: float) -> pd.DataFrame:
         weights, effects = {}, {}

@@ -66,10 +66,10 @@ def summary(result: GirderResult) -> Iterator[str]:
     for name in result.ratings.index.unique("vehicle"):
         yield _rating_sentence(result, name)
     if isinstance(live := result.model.live, Meetings):
-        for first, second in live.rivals:
+        for (first, second), modes in live.rivals.items():
             yield (
                 f"The trucks are {live.governing['truck 1']} and {live.governing['truck 2']}, but "
-                f"others give more moment or shear when very heavy. Check them with "
+                f"others are worse in {' and '.join(modes)} when very heavy. Check that too, with "
                 f'trucks.governing = ["{first}", "{second}"].'
             )
     if result.daily_maxima is not None:
