@@ -67,5 +67,7 @@ def traffic():
 
 
 if __name__ == "__main__":
+    if not sys.argv[1:]:
+        raise SystemExit(__doc__)
     moving_loads(sys.argv[1])
     traffic()

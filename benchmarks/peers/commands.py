@@ -1,26 +1,35 @@
 """Whole processes, beside one that only imports numpy, pandas and scipy.stats."""
 
+import compileall
 import subprocess
 import sys
-import timeit
+import time
 from pathlib import Path
 
 from contest import Contest
 
-NETWORK = Path(__file__).parents[2] / "networks/pier-scour.json"
+ROOT = Path(__file__).parents[2]
+NETWORK = ROOT / "networks/pier-scour.json"
 
 
-def wall(*arguments):
-    """The least time of seven processes, and what the last one printed."""
-    printed = []
-    command = [sys.executable, *map(str, arguments)]
-    timer = timeit.Timer(lambda: printed.append(subprocess.check_output(command, text=True)))
-    return min(timer.repeat(7, 1)), printed[-1]
+def wall(*commands, repeat=11):
+    """For each, its least time and what it printed. They take turns, as a machine's pace drifts."""
+    runs = [[] for _ in commands]
+    for _ in range(repeat):
+        for arguments, own in zip(commands, runs, strict=True):
+            start = time.perf_counter()
+            text = subprocess.check_output([sys.executable, *arguments], text=True)
+            own.append((time.perf_counter() - start, text))
+    return map(min, runs)
 
 
 def contests():
-    peer, imports = "the imports alone", wall("-c", "import numpy, pandas, scipy.stats")[0]
-    ours, text = wall("-m", "bnbridge", "query", NETWORK, "--given=WT=2000", "--given=height>p95")
-    yield Contest("`bnbridge query`", peer, ours, imports, 1 / 1.5, "", "utilisation" in text)
-    ours, text = wall("-m", "bnbridge", "--help")
-    yield Contest("`bnbridge --help`", peer, ours, imports, 1 / 0.3, "", "query" in text)
+    compileall.compile_dir(ROOT / "bnbridge", quiet=1)  # as installing it would
+    (imports, _), (query, table), (helping, usage) = wall(
+        ["-c", "import numpy, pandas, scipy.stats"],
+        ["-m", "bnbridge", "query", NETWORK, "--given=WT=2000", "--given=height>p95"],
+        ["-m", "bnbridge", "--help"],
+    )
+    peer = "the imports alone"
+    yield Contest("`bnbridge query`", peer, query, imports, 1 / 1.5, "", "utilisation" in table)
+    yield Contest("`bnbridge --help`", peer, helping, imports, 1 / 0.3, "", "query" in usage)

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from bnbridge.arrays import Array, Columns, Mask, floats, quantile_loss
+from bnbridge.arrays import Array, Columns, Indices, Mask, floats, quantile_loss
 from bnbridge.network.empirical import empirical_margin, normal_scores
 from bnbridge.network.gaussian import GaussianCore, conditional_rank_correlations, gaussian_node
 from bnbridge.network.margins import Margin, Tabulated
@@ -40,7 +40,7 @@ class Runs:
         table = np.stack(list(columns.values()))
         table = table[:, np.argsort(table[0])]
         if np.any((np.diff(table[0]) == 0) & np.any(np.diff(table) != 0, axis=0)):
-            table = table[:, np.lexsort(table[::-1])]
+            table = table[:, _row_order(table)]
         new = np.r_[True, np.any(np.diff(table) != 0, axis=0)]
         shuffled = np.random.default_rng(0).permutation(new.sum()) / new.sum()
         return cls(dict(zip(columns, table, strict=True)), shuffled[np.cumsum(new) - 1])
@@ -73,6 +73,13 @@ class Runs:
         correlation: Array = unit @ unit.T
         np.fill_diagonal(correlation, 1)
         return correlation
+
+
+def _row_order(table: Array) -> Indices:
+    """As `np.lexsort` by the first column, then the next, but in one pass over rows of bytes."""
+    bits = np.ascontiguousarray(table.T + 0.0).view(np.int64)
+    rising = (bits ^ (bits >> 63 | np.iinfo(np.int64).min)).astype(">i8")
+    return np.argsort(rising.view(f"S{8 * len(table)}").ravel())
 
 
 Fitter = Callable[[Runs, Margin], ChildNode]

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import lognorm, norm, truncnorm
 
 import bnbridge as bb
+from bnbridge.network.choice import Runs
 
 
 def by_hand(**margins):
@@ -195,3 +196,11 @@ def test_evidence_in_the_wrong_unit_is_noticed_without_runs():
             network.condition({"fc": wrong})
     for rare in (60, "<250", bb.measured(100, 20)):
         assert network.condition({"fc": rare}).beyond_data == ()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_runs_with_ties_are_put_in_the_order_of_their_columns(seed):
+    levels = [-np.pi, -1e-300, -0.0, 0.0, 5e-324, 1, 256, 1e300]
+    table = np.random.default_rng(seed).choice(levels, (4, 500))
+    ordered = Runs.of(dict(zip("abcd", table, strict=True))).columns
+    assert np.array_equal(list(ordered.values()), table[:, np.lexsort(table[::-1])])

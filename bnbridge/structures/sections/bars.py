@@ -1,5 +1,6 @@
 """Longitudinal bars. x runs along a section's width and y along its depth, from its centre."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,7 +20,7 @@ class Bar:
     diameter: float
 
     def __post_init__(self) -> None:
-        if not (0.002 <= self.diameter <= 0.12 and np.isfinite(self.x + self.y)):
+        if not (0.002 <= self.diameter <= 0.12 and math.isfinite(self.x + self.y)):
             raise StructureError(
                 f"A bar of {self.diameter:g} m at ({self.x:g}, {self.y:g}) is not plausible. Give "
                 "its centre and its diameter in m, not in mm or cm."
@@ -34,8 +35,8 @@ class Bar:
     def ring(cls, count: int, *, radius: float, diameter: float) -> tuple["Bar", ...]:
         """Equal bars evenly around a circle, the first on the y axis."""
         angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
-        centres = zip(radius * np.sin(angles), radius * np.cos(angles), strict=True)
-        return tuple(cls(float(x), float(y), diameter) for x, y in centres)
+        centres = radius * np.column_stack([np.sin(angles), np.cos(angles)])
+        return tuple(cls(x, y, diameter) for x, y in centres.tolist())
 
     @classmethod
     def line(

@@ -1,5 +1,6 @@
 """A solid circular section."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -81,13 +82,13 @@ class CircularSection(ConcreteSection):
 
     @cached_property
     def _cage(self) -> tuple[float, float]:
-        return (max(float(np.hypot(bar.x, bar.y)) for bar in self.layout),) * 2
+        return (max(math.hypot(bar.x, bar.y) for bar in self.layout),) * 2
 
     def _area(self, values: Columns) -> Array:
         return np.pi * values["diameter"] ** 2 / 4
 
     def _clearance(self, bar: Bar) -> float:
-        return (self.diameter - bar.diameter) / 2 - float(np.hypot(bar.x, bar.y))
+        return (self.diameter - bar.diameter) / 2 - math.hypot(bar.x, bar.y)
 
     def _web(self, values: Columns, sideways: bool) -> tuple[Array, Array, int]:
         return values["diameter"], 0.8 * values["diameter"], 2

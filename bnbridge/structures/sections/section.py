@@ -28,6 +28,8 @@ Given = TypeVar("Given")
 ByRow: TypeAlias = ArrayLike | None
 Compression: TypeAlias = Literal["positive", "negative"]
 
+_DIAGRAM = pd.Index(["P", "M"])  # making it takes a fifth of a diagram's time
+
 
 @dataclass(frozen=True, kw_only=True)
 class ConcreteSection(ABC):
@@ -163,8 +165,8 @@ class ConcreteSection(ABC):
         """The P-M curve from pure tension to pure compression: columns P (kN) and M (kN·m)."""
         row, turn = self._surface.nominal, np.radians([angle])
         towards = np.cos(turn) / row.half_depth, np.sin(turn) / row.half_width
-        axial, moment = self._surface.diagram(_levels(points), *towards)
-        return pd.DataFrame({"P": axial, "M": moment})
+        curve = np.column_stack(self._surface.diagram(_levels(points), *towards))
+        return pd.DataFrame(curve, columns=_DIAGRAM.view(), copy=False)
 
     def interaction_surface(self, points: int = 24, angles: int = 36) -> pd.DataFrame:
         """The failure surface, as diagrams at even angles: columns angle, P, Mx and My."""
