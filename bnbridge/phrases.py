@@ -1,9 +1,14 @@
-"""A failure probability in words, the same in every sentence and table. A bound is marked."""
+"""Shares and failure probabilities in words, the same everywhere. A bound is marked."""
 
 from dataclasses import dataclass
 from typing import Protocol, Self
 
 from bnbridge.arrays import normal_quantile
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """0.44 as ``44 %``."""
+    return f"{100 * share:.{decimals}f} %"
 
 
 class _Estimate(Protocol):

@@ -21,6 +21,7 @@ from bnbridge.decisions.targets import Optimum, target_beta
 from bnbridge.errors import BeyondDataWarning, InputError, require_known
 from bnbridge.network import Queries
 from bnbridge.network.sequential import resample
+from bnbridge.phrases import percent
 from bnbridge.reliability import FailureProbability
 from bnbridge.reliability.systems import Failure
 
@@ -210,6 +211,6 @@ def _repeats(outlook: Outlook, sample: Sample, costs: Costs, rng: np.random.Gene
         return []
     return [
         "The risk counts every year's Pf, as if the bridge were rebuilt with the same weaknesses. "
-        f"First failures are only about {share:.0%} of it; to count those alone, set rebuilt to "
-        "false."
+        f"First failures are only about {percent(share)} of it; to count those alone, set rebuilt "
+        "to false."
     ]

@@ -11,6 +11,7 @@ from bnbridge.decisions.future import Future
 from bnbridge.decisions.sampling import Sample
 from bnbridge.decisions.sections import SIZES
 from bnbridge.network import Network
+from bnbridge.phrases import percent
 
 _NOTABLE, _NEARLY_ALL = 0.1, 0.9
 _MOST_ROWS = 3000
@@ -36,9 +37,9 @@ def reach(
     for action, future, (share, by_node) in zip(actions, futures, found, strict=True):
         warnings = [
             f"With {action.name!r}, {name!r} is beyond the runs ({ranges[name][0]:.4g} to "
-            f"{ranges[name][1]:.4g}) in {shares[0].sum():.0%} of the years and "
-            f"{shares[1].sum():.0%} of the failures. Its result is an extrapolation, and needs new "
-            "runs."
+            f"{ranges[name][1]:.4g}) in {percent(shares[0].sum())} of the years and "
+            f"{percent(shares[1].sum())} of the failures. Its result is an extrapolation, and "
+            "needs new runs."
             for name, shares in by_node.items()
             if _strays(shares, found[0][1].get(name, floats(0)), name in _moved(action, future))
         ]
@@ -49,7 +50,7 @@ def reach(
                 "stiffness, the weight and the flow is not in the network, and needs new runs."
             )
         if share and share > _NOTABLE and not warnings:
-            notes.append(f"With {action.name!r}, {share:.0%} of Pf lies beyond the runs.")
+            notes.append(f"With {action.name!r}, {percent(share)} of Pf lies beyond the runs.")
         notes += [
             f"{action.name!r} changes {name!r}, on which failure does not depend in this network."
             for name in action.changes

@@ -11,6 +11,7 @@ from bnbridge.decisions.costs import Costs, figure
 from bnbridge.decisions.inspection import InspectionValue
 from bnbridge.decisions.targets import Optimum, Verdict, judge, target_beta
 from bnbridge.notebook import html
+from bnbridge.phrases import percent
 from bnbridge.reliability import FailureProbability
 
 
@@ -140,7 +141,7 @@ class Comparison:
             **{key: table[key].map(figure) for key in ("cost", "risk", "expected cost", "error")},
         }
         if table["chance cheapest"].max() < 1:
-            shown["cheapest in"] = table["chance cheapest"].map("{:.0%}".format)
+            shown["cheapest in"] = table["chance cheapest"].map(percent)
         if table["needs runs"].any():
             shown["needs runs"] = table["needs runs"].map({True: "yes", False: "no"})
         return pd.DataFrame(shown)

@@ -19,6 +19,7 @@ from bnbridge.decisions.targets import Optimum, target_beta
 from bnbridge.errors import BeyondDataWarning
 from bnbridge.network import ConditionedNetwork, Queries
 from bnbridge.notebook import Shown
+from bnbridge.phrases import percent
 from bnbridge.reliability.systems import Failure
 
 
@@ -138,8 +139,8 @@ def timeline(
         share = reach(seen, [action], events[:1], sample)[0].share
         if share and share > 0.25:
             notes.append(
-                f"With {action.name!r}, {share:.0%} of the last year's Pf lies beyond the runs. "
-                "That part is an extrapolation."
+                f"With {action.name!r}, {percent(share)} of the last year's Pf lies beyond the "
+                "runs. That part is an extrapolation."
             )
             warnings.warn(notes[-1], BeyondDataWarning, stacklevel=2)
     index = pd.RangeIndex(costs.years, name="year")

@@ -11,6 +11,7 @@ from bnbridge.arrays import Array, Seed, floats, frozen
 from bnbridge.errors import InputError, require_known
 from bnbridge.hazards.influence import History, InfluenceLine
 from bnbridge.hazards.traffic import Trucks
+from bnbridge.phrases import percent
 
 INTERVALS = 96
 """The quarters of an hour in a day. Each carries an equal share of the count."""
@@ -60,8 +61,9 @@ class Traffic:
         if self.occupancy > 1:
             raise InputError(
                 f"The traffic does not fit on the road: {counts.sum():,.0f} vehicles a day in one "
-                f"lane take {self.occupancy:.0%} of it at {self.speed:g} km/h. Raise the speed "
-                f"above {self.speed * self.occupancy:.1f} km/h, or lower the counts or the gap."
+                f"lane take {percent(self.occupancy)} of it at {self.speed:g} km/h. Raise the "
+                f"speed above {self.speed * self.occupancy:.1f} km/h, or lower the counts or the "
+                "gap."
             )
 
     @property

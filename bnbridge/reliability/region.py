@@ -6,6 +6,7 @@ from bnbridge.arrays import Array, floats
 from bnbridge.errors import FormulaError
 from bnbridge.network.margins import Tabulated
 from bnbridge.network.pivots import sources_of
+from bnbridge.phrases import percent
 from bnbridge.reliability.problem import Estimate, Points, Problem
 from bnbridge.reliability.systems import SystemMargin
 
@@ -46,9 +47,9 @@ def beyond_data(
     if share < 0.05:
         return share, []
     worst = [k for k in np.argsort(-by_node, kind="stable")[:3] if by_node[k] > by_node.max() / 5]
-    where = ", ".join(f"{names[k]!r} in {100 * by_node[k]:.0f} %" for k in worst)
+    where = ", ".join(f"{names[k]!r} in {percent(by_node[k])}" for k in worst)
     return share, [
-        f"{100 * share:.0f} % of the failure probability lies beyond the range of the runs "
+        f"{percent(share)} of the failure probability lies beyond the range of the runs "
         f"({where}). That part is an extrapolation: it rests on the form of the network."
     ]
 

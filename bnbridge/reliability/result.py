@@ -7,6 +7,7 @@ from typing import Any
 
 from bnbridge.arrays import normal_quantile
 from bnbridge.notebook import Shown
+from bnbridge.phrases import percent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +74,6 @@ class FailureProbability(Shown):
         elif self.fitted_runs:
             details.append(f"the error of fitting {self.fitted_runs:,} runs is not included")
         if self.beyond_data and self.beyond_data >= 0.05:
-            details.append(f"{100 * self.beyond_data:.0f} % of it lies beyond the runs")
+            details.append(f"{percent(self.beyond_data)} of it lies beyond the runs")
         details += [sentence.rstrip(".") for sentence in self.cautions]
         return f"{value} ({'; '.join(details)}; {self.method}, {self.evaluations:,} evaluations)"

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from bnbridge.decisions import Comparison, InspectionValue, Optimum, Timeline
+from bnbridge.phrases import percent
 from bnbridge.report.decision_plots import (
     plot_actions,
     plot_betas,
@@ -44,12 +45,12 @@ def _actions(comparison: Comparison) -> Section:
         shown[column] = [float(f"{round(amount, 2):.3g}") for amount in table[column]]
     caption = (
         f"Present values{f' in {costs.currency}' if costs.currency else ''}, over {costs.years} "
-        f"years at {costs.rate:.1%} a year, for the bridge at its present age. The risk is the "
-        "expected cost of failures, and the error is that of sampling."
+        f"years at {percent(costs.rate, 1)} a year, for the bridge at its present age. The risk is "
+        "the expected cost of failures, and the error is that of sampling."
     )
     if len(table) == 1:
         return Section("The verdict", [Grid(shown, caption), comparison.notes])
-    shown["cheapest in"] = table["chance cheapest"].map("{:.0%}".format)
+    shown["cheapest in"] = table["chance cheapest"].map(percent)
     shown["needs new runs"] = table["needs runs"].map({True: "yes", False: ""})
     caption += " Where costs are uncertain, an action is the cheapest in only a share of the cases."
     figure, (ax,) = panels(height=1 + 0.4 * len(table))
@@ -66,7 +67,7 @@ def _inspection(value: InspectionValue, comparison: Comparison) -> Section:
     plot_inspection(value, ax=ax)
     policy = value.policy.set_index("action").replace([-math.inf, math.inf], math.nan)
     best = "cheapest action" + ("" if value.unreachable is None else " that reaches the target")
-    policy["chance"] = policy["chance"].map("{:.0%}".format)
+    policy["chance"] = policy["chance"].map(percent)
     return Section(
         title,
         [
@@ -103,7 +104,7 @@ def _costs(part: DecisionPart, comparison: Comparison) -> Section:
     costs, target = comparison.costs, comparison.target
     table = costs.breakdown()
     table.loc["total"] = table.sum()
-    table["share"] = table["share"].map("{:.1%}".format)
+    table["share"] = table["share"].map(lambda share: percent(share, 1))
     caption = (
         f"Expected costs of one failure{f', in {costs.currency}' if costs.currency else ''}. "
         f"Discounted, the {costs.years} years count as {costs.factor:.4g}."

@@ -10,6 +10,7 @@ from bnbridge.errors import InputError
 from bnbridge.network import Network
 from bnbridge.network.diagnostics import Diagnostics, sensitivity
 from bnbridge.network.formula import quote
+from bnbridge.phrases import percent
 from bnbridge.report.document import Grid, Picture, Section, panels
 from bnbridge.report.style import BLUE, SKY, axes, plain
 
@@ -35,7 +36,7 @@ def diagnostics_section(checked: Diagnostics) -> Section:
         "error in the node's unit, and skill the share of it that knowing the parents removes."
     )
     covers = {
-        name: ["–" if np.isnan(share) else f"{share:.1%}" for share in shares]
+        name: ["–" if np.isnan(share) else percent(share, 1) for share in shares]
         for name, shares in checked.nodes.filter(like="cover").items()
     }
     return Section(

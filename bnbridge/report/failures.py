@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from bnbridge.phrases import Phrase
+from bnbridge.phrases import Phrase, percent
 from bnbridge.reliability import FailureProbability
 
 INTERVAL = "95 % sampling interval"
@@ -26,8 +26,8 @@ def _cells(pf: FailureProbability) -> dict[str, str]:
         "Pf": phrase.pf,
         "β": phrase.beta,
         INTERVAL: "–" if pf.is_upper_bound else f"{low:.1e} to {high:.1e}",
-        "error": "–" if pf.is_upper_bound else f"±{(high - low) / 2 / pf.probability:.0%}",
+        "error": "–" if pf.is_upper_bound else f"±{percent((high - low) / 2 / pf.probability)}",
         "per": str(pf.basis),
         "method": pf.method,
-        "beyond the runs": "–" if pf.beyond_data is None else f"{pf.beyond_data:.0%}",
+        "beyond the runs": "–" if pf.beyond_data is None else percent(pf.beyond_data),
     }

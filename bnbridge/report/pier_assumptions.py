@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bnbridge.hazards.scour import FIELD_ERRORS
+from bnbridge.phrases import percent
 from bnbridge.studies.kinds.pier import PierResult
 from bnbridge.studies.kinds.pier.model import PierModel
 
@@ -35,8 +36,8 @@ def _structure(model: PierModel) -> Iterator[str]:
     bent, foundation = model.study.bent, model.study.foundation
     springs = foundation and foundation.soil
     yield (
-        f"The bent is elastic, with {bent.column_stiffness:.0%} of its columns' gross stiffness, "
-        f"{'with' if bent.second_order else 'without'} second-order effects, and "
+        f"The bent is elastic, with {percent(bent.column_stiffness)} of its columns' gross "
+        f"stiffness, {'with' if bent.second_order else 'without'} second-order effects, and "
         f"{'on linear springs below' if springs else 'fixed at'} the scoured bed. The deck does "
         "not restrain it."
     )

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
-from matplotlib.ticker import PercentFormatter
 
 from bnbridge.arrays import floats, normal_cdf
 from bnbridge.errors import InputError
+from bnbridge.phrases import percent
 from bnbridge.reliability import Exceedance, FailureProbability
 from bnbridge.report.display import Display
 from bnbridge.report.plots import plot_exceedance
@@ -94,10 +94,10 @@ def plot_importance(result: FailureProbability, *, most: int = 10, ax: Axes | No
     if rest := ranked[len(shown) :]:
         shown.append((f"{len(rest)} more", sum(share for _, share in rest)))
     bars = ax.barh(range(len(shown)), [share for _, share in shown], color=BLUE)
-    ax.bar_label(bars, fmt="{:.0%}", padding=3)
+    ax.bar_label(bars, fmt=percent, padding=3)
     ax.set_yticks(range(len(shown)), [name for name, _ in shown])
     ax.set(xlabel="share in failure, α²", ylim=(len(shown) - 0.4, -0.6))
-    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.xaxis.set_major_formatter(lambda share, _: percent(share))
     ax.margins(x=0.12)
     ax.grid(visible=False, axis="y")
     return ax

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from bnbridge.arrays import Array, floats
 from bnbridge.errors import BnbridgeWarning, StructureError
+from bnbridge.phrases import percent
 from bnbridge.structures.girders import TGirder
 from bnbridge.structures.sections.resultants import KPA
 
@@ -86,7 +87,7 @@ def design_girder(girder: TGirder, *, moment: float, shear: float, bar_area: flo
     if block > girder.flange_thickness:
         raise _too_small(moment, f"its stress block, {block:.3g} m deep, would leave the slab")
     if area > _MOST_RATIO * girder.flange_width * girder.effective_depth:
-        raise _too_small(moment, f"it would need more than {_MOST_RATIO:.2%} of steel")
+        raise _too_small(moment, f"it would need more than {percent(_MOST_RATIO, 2)} of steel")
     designed = replace(girder, steel_area=area, stirrup_spacing=spacing)
     if (carried := SHEAR_FACTOR * float(designed.shear_capacity())) < shear * (1 - 1e-9):
         warnings.warn(

@@ -65,7 +65,7 @@ def test_the_example_agrees_with_direct_simulation(study):
 @pytest.mark.parametrize(
     ("old", "new", "settings", "doubt"),
     [
-        ("", "", {"check.compression": "positive"}, "in tension in 100%"),
+        ("", "", {"check.compression": "positive"}, "in tension in 100 %"),
         ("P [Ton]", "P", {}, "read in kN, is typically 1.2"),
         ("[Ton-m]", "[kgf-cm]", {}, "times the section's strength"),
         ("M2 [Ton-m]", "M2", {}, "'M2' has no unit"),

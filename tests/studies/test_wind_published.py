@@ -207,7 +207,7 @@ def test_an_action_that_moves_failure_beyond_the_analyses_is_flagged(tmp_path):
     network = bb.load(tmp_path / "wind.json").intervene({"Mr": float(M(140))})
     assert network.extremes["speed"] == (130, 230)
     actions = [bb.Action(f"to {v}", changes={"Mr": float(M(v))}) for v in (150, 200, 250)]
-    with pytest.warns(bb.BeyondDataWarning, match=r"'to 250', 'speed' is beyond .* 100% of the f"):
+    with pytest.warns(bb.BeyondDataWarning, match=r"'to 250', 'speed' is beyond .* 100 % of the f"):
         found = bb.compare_actions(network, "M > Mr", actions, costs(), cov=0.1, rng=1)
     assert list(found.table["needs runs"]) == [False, False, False, True]
 

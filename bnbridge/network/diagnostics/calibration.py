@@ -20,6 +20,7 @@ from bnbridge.network.network import Network
 from bnbridge.network.nodes import ChildNode, Derived, Node, RandomNode, Root, State
 from bnbridge.network.prediction import draw_forward, is_upstream
 from bnbridge.network.selection import Candidates
+from bnbridge.phrases import percent
 
 COLUMNS = ["kind", "verdict", "reason", "cover 50", "cover 90", "cover 99", "CRPS", "skill"]
 _DRAWS = 512
@@ -121,9 +122,8 @@ def _coverage_faults(
                 widths = np.quantile(typical, 0.5 + reach) - np.quantile(typical, 0.5 - reach)
             error = float(np.log((widths[1] + 1e-300) / (widths[0] + 1e-300)))
             weight = 1.5 if share < level else 1.0  # false certainty is the worse fault
-            faults.append(
-                (weight * error, f"its {level:.0%} intervals hold {share:.1%} of the runs")
-            )
+            reason = f"its {percent(level)} intervals hold {percent(share, 1)} of the runs"
+            faults.append((weight * error, reason))
     return faults
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from scipy import stats
 
 from bnbridge.hazards.vehicles import VEHICLES
+from bnbridge.phrases import percent
 from bnbridge.reliability import FailureProbability
 from bnbridge.report import girder_figures as figures
 from bnbridge.report.common import input_section, network_section, scenario_section
@@ -145,9 +146,9 @@ def _factors(result: GirderResult) -> Iterator[Block]:
 def _live_load(result: GirderResult, display: Display) -> Iterator[Block]:
     live, factors = result.model.live, distribution_factors(result.model.bridge)
     yield (
-        f"Impact adds {result.model.girder.impact:.1%}. With equal vehicles abreast, the girder "
-        f"carries {factors['M']:.2f} times one vehicle's moment and {factors['V']:.2f} times its "
-        "shear."
+        f"Impact adds {percent(result.model.girder.impact, 1)}. With equal vehicles abreast, the "
+        f"girder carries {factors['M']:.2f} times one vehicle's moment and {factors['V']:.2f} "
+        "times its shear."
     )
     if isinstance(live, Meetings):
         unit, factor = display.unit("M_live")
@@ -165,7 +166,8 @@ def _live_load(result: GirderResult, display: Display) -> Iterator[Block]:
         empty = (result.simulation.sample["M_live"] == 0).mean()
         yield (
             f"The lane carries {live.traffic.per_day.sum():,.0f} vehicles a day, which take "
-            f"{live.traffic.occupancy:.0%} of it. The span is empty {empty:.1%} of the time."
+            f"{percent(live.traffic.occupancy)} of it. The span is empty {percent(empty, 1)} of "
+            "the time."
         )
     if (records := result.record_effects) is not None:
         names = {"weight": "weight [kN]", "M": "moment [kN·m]", "V": "shear [kN]"}

@@ -7,6 +7,7 @@ from numpy.polynomial import Polynomial
 from bnbridge.arrays import Array, normal_quantile
 from bnbridge.decisions import Optimum
 from bnbridge.decisions.targets import target_beta
+from bnbridge.phrases import percent
 from bnbridge.report.common import input_section, network_section, scenario_section
 from bnbridge.report.display import Display
 from bnbridge.report.document import Grid, Picture, Section, panels
@@ -58,7 +59,9 @@ def _safety(result: WindResult, display: Display) -> Section:
         target = target_beta(study.decision.target)
         axs[1].axvline(target, color=INK, ls="--", label="target")
         axs[1].legend(loc="upper center")
-        remark += f" β is below the target of {target:.2f} in {betas.below(target):.0%} of cases."
+        remark += (
+            f" β is below the target of {target:.2f} in {percent(betas.below(target))} of cases."
+        )
     summary = betas.summary().rename(index={"beta": "β"})
     caption += " On the right, β as the true scale of the wind varies."
     return Section("Safety", [Picture(figure, caption), Grid(summary, remark)])

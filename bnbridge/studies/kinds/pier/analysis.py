@@ -11,6 +11,7 @@ from bnbridge.errors import BeyondDataWarning
 from bnbridge.network import Network
 from bnbridge.network.diagnostics import Diagnostics, check
 from bnbridge.network.families import FittedDistribution, fit_distributions
+from bnbridge.phrases import percent
 from bnbridge.reliability import FailureProbability
 from bnbridge.studies.kinds.pier.fitting import fit_to_sample, fit_to_tails, tail_inputs
 from bnbridge.studies.kinds.pier.inputs import PierInputs
@@ -139,9 +140,9 @@ def _summary(
     return (
         *safety.sentences(),
         f"The pier failed in {(system > 1).sum():,} of {len(runs):,} runs, and at worst reached "
-        f"{system.max():.0%} of a limit.",
+        f"{percent(system.max())} of a limit.",
         f"Scour averages {scour.mean():.2f} m and reached {scour.max():.2f} m. It takes the mean "
-        f"P-M utilisation from {before:.1%} to {after:.1%}.",
+        f"P-M utilisation from {percent(before, 1)} to {percent(after, 1)}.",
         f"Checked in every column: {', '.join(model.nodes.modes)}."
         + (f" Not checked: {', '.join(left_out)}." if left_out else "")
         + ("" if model.study.yearly else " This is not an annual rate."),

@@ -14,6 +14,7 @@ from bnbridge.io.names import unit_of
 from bnbridge.io.units import join_label
 from bnbridge.network.converted import converted
 from bnbridge.network.nodes import Function
+from bnbridge.phrases import percent
 from bnbridge.structures.sections import ConcreteSection
 from bnbridge.structures.sections.limit_states import BY_ROW
 from bnbridge.studies.kinds.table.inputs import Check
@@ -79,15 +80,16 @@ class SectionCheck:
         if np.mean(axial < 0) > 0.5:
             other = "negative" if self.check.compression == "positive" else "positive"
             doubts.append(
-                f"{name!r} puts the section in tension in {np.mean(axial < 0):.0%} of the runs. "
-                f'If the sign is wrong, set check.compression = "{other}".'
+                f"{name!r} puts the section in tension in {percent((axial < 0).mean())} of the "
+                f'runs. If the sign is wrong, set check.compression = "{other}".'
             )
         share = np.median(np.abs(axial)) / (1000 * section.fc * section.area)
         # A bridge column carries 3 to 30 % of f'c·Ag; tonnes taken for kN give a tenth of that.
         if not (0.003 if unit_of(self.table, name) else 0.025) < share < 1:
             doubts.append(
-                f"{name!r}, read in {unit_of(self.table, name) or 'kN'}, is typically {share:.2%} "
-                "of the section's f'c·Ag. Check its unit, and give it in table.units."
+                f"{name!r}, read in {unit_of(self.table, name) or 'kN'}, is typically "
+                f"{percent(share, 2)} of the section's f'c·Ag. Check its unit, and give it in "
+                "table.units."
             )
         return doubts + self._moment_doubts()
 
@@ -113,8 +115,9 @@ class SectionCheck:
             doubts.append(f"{read}, though {though}. Give its unit in table.units.")
         elif not doubts and 0 < used(bare) < 1 / GRAVITY:  # the numbers would do as tf·m too
             doubts.append(
-                f"{read}, which typically takes {used(bare):.1%} of the section's strength; in "
-                f"tf·m it would take {GRAVITY * used(bare):.0%}. Give its unit in table.units."
+                f"{read}, which typically takes {percent(used(bare), 1)} of the section's "
+                f"strength; in tf·m it would take {percent(GRAVITY * used(bare))}. Give its unit "
+                "in table.units."
             )
         return doubts
 

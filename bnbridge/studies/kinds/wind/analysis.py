@@ -23,6 +23,7 @@ from bnbridge.network import Network
 from bnbridge.network.formula import Formula
 from bnbridge.network.margins import as_margin
 from bnbridge.network.nodes import Derived, Root, State
+from bnbridge.phrases import percent
 from bnbridge.reliability import FailureProbability, failure_probability
 from bnbridge.reliability.problem import FLOOR
 from bnbridge.reliability.systems import as_margin_function
@@ -169,8 +170,7 @@ class WindStudy(Study):
                 return
             share, side = (below, "below") if below >= 0.05 else (above, "above")
             where = (
-                f"{100 * share:.0f} % of Pf comes from winds {side} that, where the curves "
-                "extrapolate"
+                f"{percent(share)} of Pf comes from winds {side} that, where the curves extrapolate"
             )
         warnings.warn(
             f"The analyses go from {low:g} to {high:g} {unit}. {where}. Analyse the speeds at "
