@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bnbridge.arrays import Array, Columns, floats, sobol_normals, truncated_normal
+from bnbridge.arrays import Array, Columns, floats, one_thread, sobol_normals, truncated_normal
 from bnbridge.network.empirical import normal_scores
 from bnbridge.network.graph import with_ancestors
 from bnbridge.network.links import Coupling, fold
@@ -16,6 +16,7 @@ _MOST_COMPANIONS = 5
 _TRIALS = 4096
 
 
+@one_thread()
 def couple(
     nodes: Mapping[str, Node],
     columns: Columns,

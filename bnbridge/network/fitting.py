@@ -30,7 +30,6 @@ MOST_KEPT = 25_000
 Choice = TypeVar("Choice")
 
 
-@one_thread()
 def fit(
     runs: pd.DataFrame,
     parents: Mapping[str, Sequence[str]] | None = None,
@@ -106,6 +105,7 @@ class _Fitting:
     stated: frozenset[str]
     """The columns whose function the user gave."""
 
+    @one_thread()
     def given(
         self, parents: Mapping[str, Sequence[str]], functions: dict[str, Function]
     ) -> dict[str, Node]:
@@ -114,6 +114,7 @@ class _Fitting:
         functions |= self._sums(roots, roots)
         return self._nodes(parents, parents, functions, prune=None)
 
+    @one_thread()
     def learnt(self, knowledge: Knowledge, functions: dict[str, Function]) -> dict[str, Node]:
         """The nodes of a learnt graph.
 

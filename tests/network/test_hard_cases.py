@@ -204,3 +204,12 @@ def test_runs_with_ties_are_put_in_the_order_of_their_columns(seed):
     table = np.random.default_rng(seed).choice(levels, (4, 500))
     ordered = Runs.of(dict(zip("abcd", table, strict=True))).columns
     assert np.array_equal(list(ordered.values()), table[:, np.lexsort(table[::-1])])
+
+
+def test_a_fit_warns_at_the_line_that_asked_for_it():
+    runs = linear_runs()
+    with pytest.warns(bb.Notice, match="no parents") as roots:
+        bb.fit(runs, {}, dependence="gaussian")
+    with pytest.warns(bb.BnbridgeWarning, match="misses its column") as function:
+        bb.fit(runs, {"P": ["W"]}, derived={"P": "W"})
+    assert {each.filename for each in [*roots, *function]} == {__file__}
