@@ -17,8 +17,9 @@ from bnbridge.decisions.actions import YEAR, Action, origin, trigger
 from bnbridge.decisions.costs import require_annual
 from bnbridge.errors import InputError
 from bnbridge.network import ConditionedNetwork, Network, Queries
+from bnbridge.network.graph import with_ancestors
 from bnbridge.network.margins import Parametric
-from bnbridge.network.nodes import ChildNode, Derived, Function, Node, RandomNode, Root, State
+from bnbridge.network.nodes import Derived, Function, Node, RandomNode, Root, State, is_fitted
 from bnbridge.reliability.systems import Failure, SystemMargin, as_margin_function
 from bnbridge.reliability.time_basis import is_constant, lasting_nodes
 
@@ -89,11 +90,7 @@ class Future:
     @property
     def fitted_causes(self) -> list[str]:
         """The nodes at which a fitted response is read."""
-        fitted = (
-            node
-            for node in self.nodes.values()
-            if isinstance(node, ChildNode) or (isinstance(node, Derived) and node.fitted)
-        )
+        fitted = filter(is_fitted, self.nodes.values())
         return list(dict.fromkeys(cause for node in fitted for cause in node.causes))
 
 
@@ -133,8 +130,7 @@ class Outlook:
         self.joint: Queries = ConditionedNetwork(joint, case.evidence) if case.evidence else joint
 
     def _future(self, action: Action, network: Network, event: Function) -> Future:
-        graph = network.graph
-        needed = set(event.inputs).union(*(nx.ancestors(graph, name) for name in event.inputs))
+        needed = with_ancestors(network.graph.pred, event.inputs)
         nodes = {name: node for name, node in network.nodes.items() if name in needed}
         origins = {
             name: origin(name, self._seen)
@@ -174,7 +170,7 @@ def _idle_evidence(case: Queries) -> list[str]:
         require_lasting(network, f"The evidence on {said[0]!r}")
     graph, groups = network.graph, nx.Graph()
     for name in said:  # evidence acts together where it shares a cause
-        groups.add_edges_from((name, cause) for cause in (name, *nx.ancestors(graph, name)))
+        groups.add_edges_from((name, cause) for cause in with_ancestors(graph.pred, [name]))
     return [
         f"The evidence on {name!r} is about one year, and tells nothing of what lasts, so it "
         "leaves the years to come as they were. To set it in every year, use `intervene`."

@@ -1,8 +1,8 @@
 """One-parameter pair copulas and Student's, as maps between normal scores.
 
 They work with logarithms of probabilities, and so hold far out in both tails, where a library that
-takes uniform numbers stops at 1e-10. The families are as in Joe (2014), *Dependence Modeling with
-Copulas*, chapter 4. Each is symmetric in its two variables, so either may be the one `given`.
+takes uniform numbers stops at 1e-10. The parameters are pyvinecopulib's. Each family is symmetric
+in its two variables, so either may be the one `given`.
 """
 
 from collections.abc import Callable

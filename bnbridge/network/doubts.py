@@ -11,7 +11,7 @@ from bnbridge.errors import BeyondDataWarning, BnbridgeWarning
 from bnbridge.network.choice import Runs
 from bnbridge.network.graph import descendants
 from bnbridge.network.margins import Margin
-from bnbridge.network.nodes import ChildNode, Derived, Node, Root, rank_from_pearson
+from bnbridge.network.nodes import Derived, Node, Root, is_fitted, rank_from_pearson
 
 
 def follows(margin: Margin, values: Array) -> bool:
@@ -62,7 +62,7 @@ def warn_of_intervention(
         )
     least, most = ranges.get(name, (-np.inf, np.inf))
     unused = least == most and not later  # the runs could not show what it does
-    if unused or any(_is_fitted(nodes[each]) for each in later):
+    if unused or any(is_fitted(nodes[each]) for each in later):
         slack = 0.1 * (most - least) + 1e-9 * abs(most)
         low, high = root.margin.value(normal_quantile(floats([0.05, 0.95])))
         if low < least - slack or high > most + slack:
@@ -72,7 +72,3 @@ def warn_of_intervention(
                 BeyondDataWarning,
                 stacklevel=3,
             )
-
-
-def _is_fitted(node: Node) -> bool:
-    return isinstance(node, ChildNode) or (isinstance(node, Derived) and node.fitted)

@@ -1,11 +1,12 @@
 """The rows of a `Space`, while they are drawn and afterwards."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from bnbridge.arrays import Array, Columns
+from bnbridge.network.graph import Arcs, with_ancestors
 from bnbridge.network.nodes import State
 
 
@@ -39,19 +40,15 @@ class OnDemand(Mapping[str, Array]):
     `needs` is in drawing order.
     """
 
-    def __init__(
-        self, state: State, needs: Mapping[str, Sequence[str]], take: Callable[[str], object]
-    ) -> None:
+    def __init__(self, state: State, needs: Arcs, take: Callable[[str], object]) -> None:
         self._state, self._needs, self._take = state, needs, take
 
     def __getitem__(self, name: str) -> Array:
-        missing, pending = set[str](), [name]
-        while pending:
-            if (each := pending.pop()) not in self._state.known and each not in missing:
-                missing.add(each)
-                pending += self._needs[each]
-        for each in filter(missing.__contains__, self._needs if missing else ()):
-            self._take(each)
+        if name not in self._state.known:
+            needed = with_ancestors(self._needs, [name])
+            for each in self._needs:
+                if each in needed and each not in self._state.known:
+                    self._take(each)
         values = self._state[name]
         if len(self._state.known) == len(self):
             self._state.memo.clear()

@@ -1,6 +1,6 @@
 """The arcs of a network, checked and put in order.
 
-These are plain dicts, since networkx takes longer to load than a query takes to answer.
+These are plain dicts, so that a query need not load networkx.
 """
 
 import heapq

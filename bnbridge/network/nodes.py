@@ -296,6 +296,11 @@ class Derived(Node):
         return values
 
 
+def is_fitted(node: Node) -> bool:
+    """Whether how it follows its parents came from runs, and so holds only near them."""
+    return isinstance(node, ChildNode) or (isinstance(node, Derived) and node.fitted)
+
+
 def pearson_from_rank(rank: Array) -> Array:
     """The correlation of normal scores with this rank correlation: 2 sin(π r / 6)."""
     return floats(np.clip(2 * np.sin(np.pi * rank / 6), -1, 1))

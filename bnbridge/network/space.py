@@ -114,10 +114,8 @@ class Space:
         return Walk(state, normals, np.empty((len(self._core_rows), len(points))))
 
     def _run(self, walk: Walk, order: list[str]) -> Draw:
-        log_weight, violation = (
-            np.full(walk.state.size, self._log_constant),
-            np.zeros(walk.state.size),
-        )
+        log_weight = np.full(walk.state.size, self._log_constant)
+        violation = np.zeros(walk.state.size)
         for name in order:
             weight, miss = self._take(name, walk)
             log_weight += weight

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -17,6 +16,7 @@ from bnbridge.network.diagnostics.checking import Diagnostics
 from bnbridge.network.diagnostics.checking import check as check_fit
 from bnbridge.network.evidence import Evidence
 from bnbridge.network.formula import Formula
+from bnbridge.network.graph import with_ancestors
 from bnbridge.network.network import Definition, as_function
 from bnbridge.reliability import FailureProbability, failure_probability
 from bnbridge.reliability.precision import binomial_interval
@@ -121,8 +121,7 @@ class TableStudy(TableInputs):
         if diagnostics is None:
             return ["The runs are too few to check the network on some that it has not seen."]
         graph, verdicts = diagnostics.network.graph, diagnostics.nodes["verdict"]
-        ends = self.failure_nodes or tuple(graph)
-        read = set(ends).union(*(nx.ancestors(graph, name) for name in ends))
+        read = with_ancestors(graph.pred, self.failure_nodes or graph)
         faulty = verdicts.index[verdicts.isin(["poor", "doubtful"])]
         return [diagnostics.verdict] if read & set(faulty) else []
 
